@@ -1,0 +1,3 @@
+//! Web-archive capture indexes: CDX, CDXJ and the SURT keys they are sorted by.
+
+pub mod surt;

@@ -1,0 +1,1 @@
+//! The keys that indexes are sorted by.
