@@ -1,0 +1,127 @@
+use std::cmp::Reverse;
+
+use super::{Profile, escape, parts, rekey};
+
+/// Tells which profiles fit an index, from the URLs and stored keys of its records.
+///
+/// Most URLs have the same key under several profiles, so the answer is a set. Memory is constant.
+///
+/// ```
+/// use cdxkit::surt::{Detector, Profile};
+///
+/// let mut detector = Detector::new();
+/// detector.add("https://www.example.org/a/", "org,example)/a");
+/// assert_eq!(detector.best(), [Profile::Pywb, Profile::Wayback]);
+/// detector.add("https://www.www.example.org/", "org,example)/");
+/// assert_eq!(detector.best(), [Profile::Wayback]);
+/// ```
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Detector {
+    counted: u64,
+    unmatched: u64,
+    matched: [u64; Profile::ALL.len()],
+}
+
+impl Detector {
+    /// A detector that has seen nothing.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Takes in one record. It does not count if its URL is not HTTP or its key is a request key.
+    pub fn add(&mut self, url: impl AsRef<[u8]>, key: impl AsRef<[u8]>) {
+        if let Some(fits) = fitting(url.as_ref(), key.as_ref()) {
+            self.add_fitting(fits);
+        }
+    }
+
+    /// Takes in what [`fitting`] gave for one record.
+    pub(crate) fn add_fitting(&mut self, fits: u16) {
+        self.counted += 1;
+        self.unmatched += u64::from(fits == 0);
+        for (index, matched) in self.matched.iter_mut().enumerate() {
+            *matched += u64::from(fits >> index & 1);
+        }
+    }
+
+    /// How many records counted.
+    pub fn counted(&self) -> u64 {
+        self.counted
+    }
+
+    /// Every profile with the number of records that it fits, best first. Ties are in the order
+    /// of [`Profile::ALL`].
+    pub fn ranking(&self) -> Vec<(Profile, u64)> {
+        let mut ranking: Vec<_> = Profile::ALL.iter().copied().zip(self.matched).collect();
+        ranking.sort_by_key(|&(_, matched)| Reverse(matched));
+        ranking
+    }
+
+    /// The profiles that fit the most records. It is empty when none fits any.
+    pub fn best(&self) -> Vec<Profile> {
+        let most = self.most_matched();
+        let counts = Profile::ALL.iter().zip(self.matched);
+        let best = counts.filter(|&(_, matched)| matched == most && most > 0);
+        best.map(|(&profile, _)| profile).collect()
+    }
+
+    /// How many records fit no profile.
+    pub fn unmatched(&self) -> u64 {
+        self.unmatched
+    }
+
+    /// How many records fit some profile but not the best one. More than none is a sign that
+    /// several tools wrote the index.
+    pub fn mixed(&self) -> u64 {
+        self.counted - self.unmatched - self.most_matched()
+    }
+
+    fn most_matched(&self) -> u64 {
+        self.matched.into_iter().max().unwrap_or(0)
+    }
+}
+
+/// One bit for each index in [`Profile::ALL`], set if that profile's tools store `key` for `url`.
+/// `None` when the record says nothing about profiles.
+pub(crate) fn fitting(url: &[u8], key: &[u8]) -> Option<u16> {
+    let (scheme, _) = parts::scheme(url)?;
+    if !parts::is_http(scheme) || matches!(key, b"" | b"-") || rekey::is_request_key(key) {
+        return None;
+    }
+    let key = escape::for_line(escape::text(key));
+    let is_stored = |computed: &str| {
+        // Only a key that is shorter can grow into the stored one.
+        computed == key || computed.len() < key.len() && escape::for_line(computed.into()) == key
+    };
+    let mut fits = 0;
+    let mut computed = String::with_capacity(url.len() + 8);
+    for (index, &profile) in Profile::ALL.iter().enumerate() {
+        if !could_write(profile, url, key.as_bytes()) {
+            continue;
+        }
+        computed.clear();
+        if profile.key_into(url, &mut computed).is_err() {
+            computed.push_str(&escape::text(url));
+        }
+        let mut fit = is_stored(&computed);
+        if !fit {
+            profile.other_spellings(url, &computed, |other| fit |= is_stored(&other));
+        }
+        fits |= u16::from(fit) << index;
+    }
+    Some(fits)
+}
+
+/// Rules out, by the key's first characters, the styles that are slow to compute.
+fn could_write(profile: Profile, url: &[u8], key: &[u8]) -> bool {
+    if parts::starts_with_any_case(key, b"http") {
+        return true;
+    }
+    let (head, _) = parts::cut(key, b'/');
+    let is_odd = || url.iter().any(|&b| b == b')' || b == b'%' || !b.is_ascii());
+    match profile {
+        Profile::OpenWayback => key.starts_with(b"(") || !head.ends_with(b")") || is_odd(),
+        Profile::HostFirst | Profile::Aggressive => !head.ends_with(b")") || is_odd(),
+        _ => true,
+    }
+}

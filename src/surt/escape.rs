@@ -1,0 +1,135 @@
+//! Percent escapes.
+
+use std::borrow::Cow;
+
+/// The byte that two hexadecimal digits spell.
+#[inline]
+pub(super) fn hex_pair(high: u8, low: u8) -> Option<u8> {
+    const NOT_HEX: u8 = 0xFF;
+    const VALUES: [u8; 256] = {
+        let mut values = [NOT_HEX; 256];
+        let mut byte = 0;
+        while byte < 256 {
+            if let Some(value) = (byte as u8 as char).to_digit(16) {
+                values[byte] = value as u8;
+            }
+            byte += 1;
+        }
+        values
+    };
+    let (high, low) = (VALUES[usize::from(high)], VALUES[usize::from(low)]);
+    (high | low != NOT_HEX).then_some(high << 4 | low)
+}
+
+/// The byte of the escape that `bytes` begins with.
+#[inline]
+pub(super) fn leading(bytes: &[u8]) -> Option<u8> {
+    match *bytes {
+        [b'%', high, low, ..] => hex_pair(high, low),
+        _ => None,
+    }
+}
+
+/// The escape of a byte, in upper case.
+pub(super) fn of(byte: u8) -> [u8; 3] {
+    let digit = |value: u8| b"0123456789ABCDEF"[usize::from(value)];
+    [b'%', digit(byte >> 4), digit(byte & 15)]
+}
+
+/// Decodes, once, the escapes of the bytes that `wanted` picks.
+pub(super) fn decode(mut bytes: &[u8], wanted: impl Fn(u8) -> bool) -> Vec<u8> {
+    let mut out = Vec::with_capacity(bytes.len());
+    while let Some(&first) = bytes.first() {
+        let decoded = leading(bytes).filter(|&byte| wanted(byte));
+        out.push(decoded.unwrap_or(first));
+        bytes = &bytes[if decoded.is_some() { 3 } else { 1 }..];
+    }
+    out
+}
+
+/// Decodes until nothing changes. One pass is enough, as a new escape can only end at the byte
+/// that was last written.
+pub(super) fn decode_fully(bytes: &[u8]) -> Vec<u8> {
+    let mut out = Vec::with_capacity(bytes.len());
+    for &byte in bytes {
+        out.push(byte);
+        while let Some(decoded) = out.last_chunk::<3>().and_then(|end| leading(end)) {
+            out.truncate(out.len() - 3);
+            out.push(decoded);
+        }
+    }
+    out
+}
+
+/// Escapes the bytes that `needed` picks.
+pub(super) fn encode(bytes: &[u8], needed: impl Fn(u8) -> bool) -> Vec<u8> {
+    let mut out = Vec::with_capacity(bytes.len());
+    for &byte in bytes {
+        if needed(byte) {
+            out.extend(of(byte));
+        } else {
+            out.push(byte);
+        }
+    }
+    out
+}
+
+/// Decodes a form's name or value, with U+FFFD for what is not UTF-8.
+pub(super) fn form_decode(bytes: &[u8]) -> String {
+    String::from_utf8_lossy(&decode(&replace(bytes, b"+", b" "), |_| true)).into_owned()
+}
+
+/// Appends a form's name or value. Python and browsers differ in which `marks` stay as they are.
+pub(super) fn form_encode(bytes: &[u8], marks: &[u8], out: &mut String) {
+    for &byte in bytes {
+        match byte {
+            b' ' => out.push('+'),
+            _ if byte.is_ascii_alphanumeric() || marks.contains(&byte) => out.push(byte.into()),
+            _ => out.extend(of(byte).map(char::from)),
+        }
+    }
+}
+
+/// The marks that `URLSearchParams` does not escape.
+pub(super) const BROWSER_FORM_MARKS: &[u8] = b"*-._";
+
+/// One pass of replacing `from` with `to`.
+pub(super) fn replace(mut bytes: &[u8], from: &[u8], to: &[u8]) -> Vec<u8> {
+    let mut out = Vec::with_capacity(bytes.len());
+    while let Some(&first) = bytes.first() {
+        if first == from[0] && bytes.starts_with(from) {
+            out.extend(to);
+            bytes = &bytes[from.len()..];
+        } else {
+            out.push(first);
+            bytes = &bytes[1..];
+        }
+    }
+    out
+}
+
+/// Bytes as text, with escapes for what is not UTF-8.
+pub(super) fn text(bytes: &[u8]) -> Cow<'_, str> {
+    if let Ok(text) = str::from_utf8(bytes) {
+        return Cow::Borrowed(text);
+    }
+    let mut out = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        out.push_str(chunk.valid());
+        out.extend(chunk.invalid().iter().flat_map(|&b| of(b)).map(char::from));
+    }
+    Cow::Owned(out)
+}
+
+/// A key as it stands in a line, where it can neither end early nor read as a header or comment.
+pub(super) fn for_line(key: Cow<'_, str>) -> Cow<'_, str> {
+    let breaks_line = |byte: u8| matches!(byte, b' ' | b'\n' | b'\r' | 0);
+    let marks_line = key.starts_with(['!', '@', '#']);
+    // A fold has no early exit, so it is vectorised.
+    if !key.bytes().fold(marks_line, |any, b| any | (b <= b' ')) {
+        return key;
+    }
+    let (mark, rest) = key.as_bytes().split_at(usize::from(marks_line));
+    let spelled = [encode(mark, |_| true), encode(rest, breaks_line)].concat();
+    Cow::Owned(text(&spelled).into_owned())
+}

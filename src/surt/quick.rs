@@ -1,0 +1,3 @@
+pub(super) fn push_key(_: super::Profile, _: &[u8], _: &mut String) -> bool {
+    false
+}

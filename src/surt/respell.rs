@@ -1,0 +1,79 @@
+//! Between `org,example:8080)/a` and OpenWayback's `(org,example,:8080)/a`.
+
+use std::borrow::Cow;
+
+use idna::punycode;
+
+use super::host::MAX_LABEL;
+use super::parts::{is_number, number};
+use super::shape::{Site, is_ipv4};
+
+/// Appends a SURT key as OpenWayback spells it. Any other key is copied.
+pub(crate) fn respell_to_openwayback(key: &str, out: &mut String) {
+    // A host in Unicode or a dotted address would not come back as it was.
+    let site = Site::of_surt(key).filter(|site| site.host.is_ascii() && !site.host.contains('.'));
+    let Some(site) = site else {
+        return out.push_str(key);
+    };
+    out.push('(');
+    if is_reversed_ipv4(site.host) {
+        push_joined(site.host.rsplit(','), '.', out);
+    } else {
+        let labels = site.host.split(',');
+        push_joined(labels.map(|label| or_same(label, to_unicode)), ',', out);
+        out.push(',');
+    }
+    out.extend([site.port, ")", site.rest]);
+}
+
+/// Appends an OpenWayback key as other tools spell it. Any other key is copied.
+pub(crate) fn respell_from_openwayback(key: &str, out: &mut String) {
+    let Some(site) = Site::of_openwayback(key) else {
+        return out.push_str(key);
+    };
+    if is_ipv4(site.host) {
+        push_joined(site.host.rsplit('.'), ',', out);
+    } else {
+        let labels = site.host.split(',');
+        push_joined(labels.map(|label| or_same(label, to_punycode)), ',', out);
+    }
+    out.extend([site.port, ")", site.rest]);
+}
+
+fn is_reversed_ipv4(host: &str) -> bool {
+    let is_octet = |label: &str| match label.as_bytes() {
+        [b'0', _, ..] => false,
+        digits => is_number(digits) && number(digits, 10).is_some_and(|value| value < 256),
+    };
+    host.split(',').all(is_octet) && host.split(',').count() == 4
+}
+
+fn push_joined(labels: impl Iterator<Item = impl AsRef<str>>, separator: char, out: &mut String) {
+    for label in labels {
+        out.push_str(label.as_ref());
+        out.push(separator);
+    }
+    out.pop();
+}
+
+fn or_same(label: &str, change: fn(&str) -> Option<String>) -> Cow<'_, str> {
+    change(label).map_or(Cow::Borrowed(label), Cow::Owned)
+}
+
+/// Only a label that comes back unchanged, and that is safe in a line, is decoded.
+fn to_unicode(label: &str) -> Option<String> {
+    let encoded = label.strip_prefix("xn--")?;
+    if label.len() > MAX_LABEL {
+        return None;
+    }
+    let unicode = punycode::decode_to_string(encoded)?;
+    let is_safe = !unicode.contains(|c: char| c.is_control() || c.is_whitespace());
+    (is_safe && to_punycode(&unicode)? == label).then_some(unicode)
+}
+
+fn to_punycode(label: &str) -> Option<String> {
+    if label.is_ascii() || label.chars().count() > MAX_LABEL {
+        return None;
+    }
+    Some(format!("xn--{}", punycode::encode_str(label)?))
+}
