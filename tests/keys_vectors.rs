@@ -42,9 +42,7 @@ fn real_urls_have_the_keys_that_the_peers_gave() {
 fn requests_have_the_keys_that_the_peers_gave() {
     for vector in vectors("tests/data/keys/requests.jsonl") {
         let text = |member: &str| vector[member].as_str().unwrap();
-        let body = base64::engine::general_purpose::STANDARD
-            .decode(text("body_base64"))
-            .unwrap();
+        let body = base64::engine::general_purpose::STANDARD.decode(text("body_base64")).unwrap();
         let request = Request::new(text("method"), text("content_type"), &body);
         for (name, style, profile) in [
             ("pywb", RequestStyle::Pywb, Profile::Pywb),
@@ -63,10 +61,7 @@ fn every_kind_of_search_for_a_url_finds_its_own_key() {
     for vector in vectors("tests/data/keys/odd-urls.jsonl") {
         let url = vector["url"].as_str().unwrap();
         for &profile in Profile::ALL {
-            let key = profile
-                .key_or_url(url)
-                .replace(' ', "%20")
-                .replace('\n', "%0A");
+            let key = profile.key_or_url(url).replace(' ', "%20").replace('\n', "%0A");
             let is_ordinary = key != url.replace(' ', "%20") && url.matches("://").count() == 1;
             let kinds = match is_ordinary && url.starts_with("http") && !url.contains("@www") {
                 true => &[Match::Exact, Match::Prefix, Match::Domain][..],
@@ -75,10 +70,7 @@ fn every_kind_of_search_for_a_url_finds_its_own_key() {
             for &kind in kinds {
                 let ranges = profile.ranges(url, kind);
                 let found = ranges.iter().any(|range| range.contains(&key));
-                assert!(
-                    found,
-                    "{profile} {kind} {url:?}: {key} is not in {ranges:?}"
-                );
+                assert!(found, "{profile} {kind} {url:?}: {key} is not in {ranges:?}");
             }
         }
     }

@@ -22,11 +22,7 @@ pub(super) fn key(rules: Rules, url: &str) -> Option<Vec<u8>> {
         Some(shorter) if !rules.keep.www => &rest[rest.len() - shorter.len()..],
         _ => rest,
     };
-    let rest = if rules.keep.case {
-        Cow::Borrowed(rest)
-    } else {
-        Cow::Owned(rest.to_lowercase())
-    };
+    let rest = if rules.keep.case { Cow::Borrowed(rest) } else { Cow::Owned(rest.to_lowercase()) };
 
     let mut tidy = parts::trim_end(rest.as_bytes(), |byte| byte <= b' ').to_vec();
     tidy.retain(|byte| !matches!(byte, b'\t' | b'\n' | b'\r'));

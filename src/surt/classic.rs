@@ -33,11 +33,7 @@ pub(super) fn key(rules: Rules, url: &[u8]) -> Result<Vec<u8>, Error> {
     if url.is_empty() {
         return Err(Error::BlankUrl);
     }
-    let url = if is_wayback {
-        read_as_wayback(&url)?
-    } else {
-        read_as_python(&url)?
-    };
+    let url = if is_wayback { read_as_wayback(&url)? } else { read_as_python(&url)? };
 
     let host = canonical_host(rules, url.host);
     if host.is_empty() {
@@ -59,8 +55,7 @@ pub(super) fn key(rules: Rules, url: &[u8]) -> Result<Vec<u8>, Error> {
 
 fn read_as_python(mut url: &[u8]) -> Result<Url<'_>, Error> {
     fn after_http(url: &[u8]) -> Option<&[u8]> {
-        url.strip_prefix(b"http://")
-            .or_else(|| url.strip_prefix(b"https://"))
+        url.strip_prefix(b"http://").or_else(|| url.strip_prefix(b"https://"))
     }
     while let Some(rest) = after_http(url).filter(|rest| after_http(rest).is_some()) {
         url = rest;
@@ -128,9 +123,7 @@ fn escaped(rules: Rules, bytes: &[u8]) -> Vec<u8> {
         Profile::Wayback => 0x7F,
         _ => b'~',
     };
-    escape::encode(bytes, |byte| {
-        byte <= b' ' || byte > highest_plain || byte == b'%' || byte == b'#'
-    })
+    escape::encode(bytes, |byte| byte <= b' ' || byte > highest_plain || byte == b'%' || byte == b'#')
 }
 
 fn canonical_host(rules: Rules, host: &[u8]) -> Vec<u8> {
@@ -168,11 +161,7 @@ fn push_authority(rules: Rules, host: &[u8], port: Option<u32>, key: &mut Vec<u8
     }
     // Wayback drops the brackets after reversing, so an address with dots in it keeps them.
     let host = match host {
-        [b'[', address @ .., b']']
-            if rules.profile == Profile::Wayback && !address.contains(&b'.') =>
-        {
-            address
-        }
+        [b'[', address @ .., b']'] if rules.profile == Profile::Wayback && !address.contains(&b'.') => address,
         _ => host,
     };
     host::push_reversed(host, rules.keep.ipv4_order, key);

@@ -37,9 +37,8 @@ pub(super) fn looks_like_ipv4(host: &[u8]) -> bool {
 /// The address of a host that is one decimal number, or two to four decimal or octal ones.
 pub(super) fn ipv4(host: &[u8]) -> Option<Ipv4Addr> {
     if is_number(host) {
-        let low_bits = host.iter().fold(0u32, |value, digit| {
-            value.wrapping_mul(10).wrapping_add(u32::from(digit - b'0'))
-        });
+        let low_bits =
+            host.iter().fold(0u32, |value, digit| value.wrapping_mul(10).wrapping_add(u32::from(digit - b'0')));
         return Some(low_bits.into());
     }
     // Python `surt` wants only octal digits in a host that begins with a zero.

@@ -6,8 +6,7 @@ use super::{escape, host};
 
 /// The five steps of the WACZ CDXJ specification, which knows only HTTP URLs.
 pub(super) fn wacz_key(keep: Keep, url: &str) -> String {
-    let Some((_, parts)) = Parts::of(url.as_bytes()).filter(|(scheme, _)| parts::is_http(scheme))
-    else {
+    let Some((_, parts)) = Parts::of(url.as_bytes()).filter(|(scheme, _)| parts::is_http(scheme)) else {
         return url.to_owned();
     };
     let (host, port) = parts::split_port(parts.host_and_port());
@@ -22,11 +21,7 @@ pub(super) fn wacz_key(keep: Keep, url: &str) -> String {
         key.extend(query);
     }
     let key = escape::text(&key);
-    if keep.case {
-        key.into_owned()
-    } else {
-        key.to_lowercase()
-    }
+    if keep.case { key.into_owned() } else { key.to_lowercase() }
 }
 
 /// The bare SURT form of a URL, as in Heritrix scopes and Appendix B of OpenWayback CDXJ.

@@ -15,20 +15,13 @@ impl<'a> Parts<'a> {
     pub fn with_authority(rest: &'a [u8]) -> Self {
         let end = memchr::memchr3(b'/', b'?', b'#', rest).unwrap_or(rest.len());
         let (authority, rest) = rest.split_at(end);
-        Self {
-            authority,
-            ..Self::without_authority(rest)
-        }
+        Self { authority, ..Self::without_authority(rest) }
     }
 
     /// Cuts what follows `scheme:` when no `//` does.
     pub fn without_authority(rest: &'a [u8]) -> Self {
         let (path, query) = cut(cut(rest, b'#').0, b'?');
-        Self {
-            authority: b"",
-            path,
-            query,
-        }
+        Self { authority: b"", path, query }
     }
 
     /// The scheme and the parts of a URL that begins with `scheme://`.
@@ -66,11 +59,7 @@ pub(super) fn is_http(scheme: &[u8]) -> bool {
 }
 
 pub(super) fn default_port(scheme: &[u8]) -> Option<u32> {
-    if scheme.eq_ignore_ascii_case(b"http") {
-        Some(80)
-    } else {
-        scheme.eq_ignore_ascii_case(b"https").then_some(443)
-    }
+    if scheme.eq_ignore_ascii_case(b"http") { Some(80) } else { scheme.eq_ignore_ascii_case(b"https").then_some(443) }
 }
 
 /// The host, with the brackets of IPv6, and the text of the port.

@@ -83,8 +83,7 @@ impl Profile {
     /// What an indexer stores: the key, or the URL itself when the profile refuses it.
     pub fn key_or_url(self, url: impl AsRef<[u8]>) -> String {
         let url = url.as_ref();
-        self.key(url)
-            .unwrap_or_else(|_| escape::text(url).into_owned())
+        self.key(url).unwrap_or_else(|_| escape::text(url).into_owned())
     }
 
     pub(super) fn is_warcio(self) -> bool {
@@ -118,9 +117,7 @@ impl FromStr for Profile {
 
     fn from_str(name: &str) -> Result<Self, Error> {
         let found = Self::ALL.iter().find(|profile| profile.name() == name);
-        found
-            .copied()
-            .ok_or_else(|| Error::UnknownProfile(name.to_owned()))
+        found.copied().ok_or_else(|| Error::UnknownProfile(name.to_owned()))
     }
 }
 

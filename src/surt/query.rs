@@ -35,8 +35,7 @@ impl Form {
     }
 
     pub fn sort_by_name(&mut self) {
-        self.0
-            .sort_by(|(a, _), (b, _)| a.encode_utf16().cmp(b.encode_utf16()));
+        self.0.sort_by(|(a, _), (b, _)| a.encode_utf16().cmp(b.encode_utf16()));
     }
 
     /// Every argument gets an `=`.
@@ -55,9 +54,8 @@ impl Form {
     /// warcio.js 1.5.1 takes the `=` of an empty value away again, unless the URL has `name=`
     /// somewhere. It looks for the decoded name, so a name that needs escapes keeps its `=`.
     pub fn encode_with_bare_names(&self, url: &str) -> String {
-        let with_equals: HashSet<&str> = (url.split('&'))
-            .filter_map(|piece| piece.strip_suffix('=')?.rsplit('?').next())
-            .collect();
+        let with_equals: HashSet<&str> =
+            (url.split('&')).filter_map(|piece| piece.strip_suffix('=')?.rsplit('?').next()).collect();
         let mut bare: HashMap<&str, usize> = HashMap::new();
         for (name, value) in &self.0 {
             if value.is_empty() && !with_equals.contains(name.as_str()) {

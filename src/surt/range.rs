@@ -44,9 +44,7 @@ impl FromStr for Match {
 
     fn from_str(name: &str) -> Result<Self, Error> {
         let found = Self::ALL.iter().find(|kind| kind.name() == name);
-        found
-            .copied()
-            .ok_or_else(|| Error::UnknownMatch(name.to_owned()))
+        found.copied().ok_or_else(|| Error::UnknownMatch(name.to_owned()))
     }
 }
 
@@ -144,10 +142,7 @@ impl KeyRange {
 
     pub(super) fn for_surt_host(key: &str, or_below: bool) -> Option<Vec<Self>> {
         let host = Site::of_surt(key)?.host;
-        let mut ranges = vec![
-            Self::starting_with(format!("{host})")),
-            Self::with_port(host),
-        ];
+        let mut ranges = vec![Self::starting_with(format!("{host})")), Self::with_port(host)];
         ranges.extend(or_below.then(|| Self::starting_with(format!("{host},"))));
         Some(ranges)
     }
@@ -172,24 +167,17 @@ impl KeyRange {
             let domain = host.to_owned();
             vec![Self::new(String::new(), Test::HostFirstIn { domain })]
         } else {
-            vec![
-                Self::starting_with(format!("{host}/")),
-                Self::with_port(host),
-            ]
+            vec![Self::starting_with(format!("{host}/")), Self::with_port(host)]
         })
     }
 
     pub(super) fn for_url_host(url: &str, or_below: bool) -> Option<Vec<Self>> {
         let host = escape::text(host_of_url(url.as_bytes())?).to_ascii_lowercase();
-        Some(vec![Self::new(
-            String::new(),
-            Test::UrlAt { host, or_below },
-        )])
+        Some(vec![Self::new(String::new(), Test::UrlAt { host, or_below })])
     }
 
     fn covers(&self, other: &Self) -> bool {
-        self == other
-            || self.test == Test::AnythingFollows && other.prefix.starts_with(&self.prefix)
+        self == other || self.test == Test::AnythingFollows && other.prefix.starts_with(&self.prefix)
     }
 }
 
@@ -207,9 +195,7 @@ impl Test {
                 let (host, port) = parts::cut(head, b':');
                 path.is_some() && port.is_none_or(parts::is_number) && is_at(host, domain, true)
             }
-            Self::UrlAt { host, or_below } => {
-                host_of_url(rest).is_some_and(|found| is_at(found, host, *or_below))
-            }
+            Self::UrlAt { host, or_below } => host_of_url(rest).is_some_and(|found| is_at(found, host, *or_below)),
         }
     }
 }
@@ -221,8 +207,7 @@ pub(super) fn host_of_url(url: &[u8]) -> Option<&[u8]> {
 
 fn is_at(found: &[u8], host: &str, or_below: bool) -> bool {
     let (labels, end) = found.split_at(found.len().saturating_sub(host.len()));
-    end.eq_ignore_ascii_case(host.as_bytes())
-        && (labels.is_empty() || or_below && labels.ends_with(b"."))
+    end.eq_ignore_ascii_case(host.as_bytes()) && (labels.is_empty() || or_below && labels.ends_with(b"."))
 }
 
 /// The ranges in index order, without those that another one holds.

@@ -43,11 +43,7 @@ impl Profile {
             None => body_arguments(url, stored_key).join("&"),
         };
         let method = method.unwrap_or(stored_method).to_ascii_uppercase();
-        self.key_or_url(append_request(
-            url,
-            &method,
-            Some(&*body).filter(|b| !b.is_empty()),
-        ))
+        self.key_or_url(append_request(url, &method, Some(&*body).filter(|b| !b.is_empty())))
     }
 }
 
@@ -88,10 +84,8 @@ fn body_arguments<'k>(url: &str, stored_key: &'k str) -> Vec<&'k str> {
             }
             _ => !argument.starts_with(METHOD_ARGUMENT),
         });
-        let missing: usize = (own.iter())
-            .filter(|(argument, _)| !argument.starts_with(METHOD_ARGUMENT))
-            .map(|(_, left)| left)
-            .sum();
+        let missing: usize =
+            (own.iter()).filter(|(argument, _)| !argument.starts_with(METHOD_ARGUMENT)).map(|(_, left)| left).sum();
         (missing, body)
     });
     let best = candidates.min_by_key(|(missing, body)| (*missing, body.len()));

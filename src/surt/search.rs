@@ -125,8 +125,7 @@ impl Profile {
 
 fn ends_with_host(url: &[u8]) -> bool {
     Parts::of(url).is_some_and(|(scheme, parts)| {
-        !parts.authority.is_empty()
-            && scheme.len() + "://".len() + parts.authority.len() == url.len()
+        !parts.authority.is_empty() && scheme.len() + "://".len() + parts.authority.len() == url.len()
     })
 }
 

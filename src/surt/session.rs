@@ -27,8 +27,7 @@ fn last_segment_before_aspx(path: &[u8], is_session: fn(&[u8]) -> bool) -> Optio
             }
             segment_end = aspx_follows.then_some(at);
         }
-        aspx_follows =
-            path[at] != b'?' && (aspx_follows || starts_with_any_case(&path[at + 1..], b".aspx"));
+        aspx_follows = path[at] != b'?' && (aspx_follows || starts_with_any_case(&path[at + 1..], b".aspx"));
     }
     None
 }
@@ -56,8 +55,7 @@ pub(super) fn strip_from_query(query: &mut Vec<u8>) {
 pub(super) fn may_end_id(argument: &[u8]) -> bool {
     argument.starts_with(b"cftoken=")
         || argument.len() >= 36
-            && (argument[..argument.len() - 32].ends_with(b"id=")
-                || asp_id_start(argument).is_some())
+            && (argument[..argument.len() - 32].ends_with(b"id=") || asp_id_start(argument).is_some())
 }
 
 /// `id_start` is given the query up to the end of an argument.
@@ -84,17 +82,12 @@ fn asp_id_start(text: &[u8]) -> Option<usize> {
 }
 
 fn cold_fusion_id_start(text: &[u8]) -> Option<usize> {
-    let has_value = |argument: &[u8], name: &[u8]| {
-        argument.len() > name.len() && starts_with_any_case(argument, name)
-    };
+    let has_value = |argument: &[u8], name: &[u8]| argument.len() > name.len() && starts_with_any_case(argument, name);
     let separator = memchr::memrchr(b'&', text)?;
     if !has_value(&text[separator + 1..], b"cftoken=") {
         return None;
     }
-    (0..separator)
-        .rev()
-        .take_while(|&at| text[at] != b'&')
-        .find(|&at| has_value(&text[at..separator], b"cfid="))
+    (0..separator).rev().take_while(|&at| text[at] != b'&').find(|&at| has_value(&text[at..separator], b"cfid="))
 }
 
 fn is_alphanumeric(id: &[u8]) -> bool {

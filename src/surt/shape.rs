@@ -43,11 +43,8 @@ impl<'a> Site<'a> {
     /// `None` when a colon shows that `head` begins with a scheme.
     fn new(head: &'a str, rest: &'a str) -> Option<Self> {
         // With no brackets, a last group of digits may be a port or a part of the address.
-        let (host, port) = if head.contains(':') && head.parse::<Ipv6Addr>().is_ok() {
-            (head, "")
-        } else {
-            split_last_number(head)
-        };
+        let (host, port) =
+            if head.contains(':') && head.parse::<Ipv6Addr>().is_ok() { (head, "") } else { split_last_number(head) };
         let in_ipv6 = |c: char| c.is_ascii_hexdigit() || ":[].,".contains(c);
         let is_host = match host.bytes().filter(|&byte| byte == b':').count() {
             0 => !host.is_empty(),

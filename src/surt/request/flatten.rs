@@ -6,16 +6,8 @@ use super::json::{self, Text, Value};
 use super::{MAX_BODY, RequestStyle};
 
 /// The names and values, or `None` when the style's tool would fail on the document.
-pub(super) fn leaves(
-    documents: &[Value<'_>],
-    style: RequestStyle,
-) -> Option<Vec<(String, String)>> {
-    let mut walk = Walk {
-        style,
-        leaves: Vec::new(),
-        repeats: HashMap::new(),
-        name_bytes: 0,
-    };
+pub(super) fn leaves(documents: &[Value<'_>], style: RequestStyle) -> Option<Vec<(String, String)>> {
+    let mut walk = Walk { style, leaves: Vec::new(), repeats: HashMap::new(), name_bytes: 0 };
     for document in documents {
         walk.value(&Text::default(), document)?;
     }
@@ -23,9 +15,7 @@ pub(super) fn leaves(
         RequestStyle::Warcio => walk.leaves,
         _ => json::without_repeats(walk.leaves),
     };
-    let leaves = leaves
-        .iter()
-        .map(|(name, value)| Some((string(name, style)?, string(value, style)?)));
+    let leaves = leaves.iter().map(|(name, value)| Some((string(name, style)?, string(value, style)?)));
     leaves.collect()
 }
 

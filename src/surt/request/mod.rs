@@ -49,11 +49,7 @@ pub struct Request<'a> {
 impl<'a> Request<'a> {
     /// A request. `content_type` is the whole header value, or empty when there is none.
     pub fn new(method: &'a str, content_type: &'a str, body: &'a [u8]) -> Self {
-        Self {
-            method,
-            content_type,
-            body,
-        }
+        Self { method, content_type, body }
     }
 
     /// The body as query arguments, cut to 4,096 characters: an index line's `requestBody`.
@@ -62,9 +58,7 @@ impl<'a> Request<'a> {
     pub fn encoded_body(&self, style: RequestStyle) -> String {
         let is_post_or_put = |method: &str| method == "POST" || method == "PUT";
         match style {
-            RequestStyle::Pywb if is_post_or_put(&self.method.to_ascii_uppercase()) => {
-                python::encode(self, style)
-            }
+            RequestStyle::Pywb if is_post_or_put(&self.method.to_ascii_uppercase()) => python::encode(self, style),
             RequestStyle::CdxjIndexer if is_post_or_put(self.method) => python::encode(self, style),
             RequestStyle::Warcio if self.method != "GET" => warcio::encode(self),
             _ => String::new(),

@@ -15,8 +15,7 @@ pub(super) fn fields<'a>(content_type: &str, body: &'a [u8]) -> Option<Vec<Field
     let mut part_start = None;
     let mut at = 0;
     for line in body.split_inclusive(|&byte| byte == b'\n') {
-        let mark = (line.trim_ascii_end().strip_prefix(b"--"))
-            .and_then(|rest| rest.strip_prefix(boundary.as_bytes()));
+        let mark = (line.trim_ascii_end().strip_prefix(b"--")).and_then(|rest| rest.strip_prefix(boundary.as_bytes()));
         if let Some(mark @ (b"" | b"--")) = mark {
             fields.extend(part_start.and_then(|start| field(&body[start..at])));
             if !mark.is_empty() {
@@ -63,15 +62,10 @@ fn parameter(header: &str, name: &str) -> Option<String> {
     });
     let value = parameters.find_map(|parameter| {
         let (found, value) = parameter.split_once('=')?;
-        found
-            .trim()
-            .eq_ignore_ascii_case(name)
-            .then(|| value.trim())
+        found.trim().eq_ignore_ascii_case(name).then(|| value.trim())
     })?;
-    Some(
-        match value.strip_prefix('"').and_then(|v| v.strip_suffix('"')) {
-            Some(quoted) => quoted.replace("\\\\", "\\").replace("\\\"", "\""),
-            None => value.to_owned(),
-        },
-    )
+    Some(match value.strip_prefix('"').and_then(|v| v.strip_suffix('"')) {
+        Some(quoted) => quoted.replace("\\\\", "\\").replace("\\\"", "\""),
+        None => value.to_owned(),
+    })
 }

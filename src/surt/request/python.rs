@@ -9,9 +9,7 @@ use crate::surt::escape;
 const MARKS: &[u8] = b"-._~";
 
 pub(super) fn encode(request: &Request<'_>, style: RequestStyle) -> String {
-    let Request {
-        content_type, body, ..
-    } = *request;
+    let Request { content_type, body, .. } = *request;
     let is = |start: &str| content_type.starts_with(start);
     let structured = if body.is_empty() && style == RequestStyle::Pywb {
         Some(String::new())
@@ -34,17 +32,13 @@ pub(super) fn encode(request: &Request<'_>, style: RequestStyle) -> String {
 }
 
 fn multipart_form(content_type: &str, body: &[u8]) -> Option<String> {
-    let fields = multipart::fields(content_type, body)?
-        .into_iter()
-        .map(|field| {
-            let value = match field.is_file {
-                true => field.value.to_vec(),
-                false => String::from_utf8_lossy(field.value)
-                    .into_owned()
-                    .into_bytes(),
-            };
-            (field.name.unwrap_or_else(|| "None".to_owned()), value)
-        });
+    let fields = multipart::fields(content_type, body)?.into_iter().map(|field| {
+        let value = match field.is_file {
+            true => field.value.to_vec(),
+            false => String::from_utf8_lossy(field.value).into_owned().into_bytes(),
+        };
+        (field.name.unwrap_or_else(|| "None".to_owned()), value)
+    });
     Some(form(&fields.collect::<Vec<_>>(), MARKS))
 }
 
@@ -53,9 +47,7 @@ fn json_form(body: &[u8], style: RequestStyle) -> Option<String> {
     let documents = match json::parse(&text) {
         Some(document) => vec![document],
         // cdxj-indexer also reads one document per line.
-        None if style == RequestStyle::CdxjIndexer => {
-            text.split('\n').map(json::parse).collect::<Option<_>>()?
-        }
+        None if style == RequestStyle::CdxjIndexer => text.split('\n').map(json::parse).collect::<Option<_>>()?,
         None => return None,
     };
     Some(form(&flatten::leaves(&documents, style)?, MARKS))

@@ -4,9 +4,7 @@ use super::{MAX_BODY, Request, RequestStyle, flatten, form, json, opaque};
 use crate::surt::escape::{self, BROWSER_FORM_MARKS};
 
 pub(super) fn encode(request: &Request<'_>) -> String {
-    let Request {
-        content_type, body, ..
-    } = *request;
+    let Request { content_type, body, .. } = *request;
     let text = || String::from_utf8_lossy(body.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(body));
     let encoded = match content_type.split(';').next().unwrap_or_default() {
         "application/x-www-form-urlencoded" => text().into_owned(),
@@ -26,10 +24,7 @@ fn json_form(text: &str) -> Option<String> {
 
 fn multipart_form(content_type: &str, text: &str) -> String {
     // With no boundary, JavaScript splits at the word for a missing value, and so not at all.
-    let boundary = content_type
-        .split("boundary=")
-        .nth(1)
-        .unwrap_or("undefined");
+    let boundary = content_type.split("boundary=").nth(1).unwrap_or("undefined");
     let delimiter = format!("--{boundary}");
     let mut fields: Vec<(json::Text, &str)> = Vec::new();
     for (name, value) in text.split(&delimiter).filter_map(field) {
@@ -46,18 +41,14 @@ fn field(part: &str) -> Option<(&str, &str)> {
     part.match_indices("name=\"").find_map(|(at, start)| {
         let (name, rest) = part[at + start.len()..].split_once('"')?;
         let value = rest.strip_prefix("\r\n\r\n").filter(|_| !name.is_empty())?;
-        Some((
-            name,
-            value.split(['\r', '\n', '\u{2028}', '\u{2029}']).next()?,
-        ))
+        Some((name, value.split(['\r', '\n', '\u{2028}', '\u{2029}']).next()?))
     })
 }
 
 /// JavaScript's `decodeURI`, which leaves delimiters escaped and fails on a broken escape.
 pub(super) fn decode_uri(text: &str) -> Option<String> {
     let bytes = text.as_bytes();
-    let is_sound =
-        memchr::memchr_iter(b'%', bytes).all(|at| escape::leading(&bytes[at..]).is_some());
+    let is_sound = memchr::memchr_iter(b'%', bytes).all(|at| escape::leading(&bytes[at..]).is_some());
     let decoded = escape::decode(bytes, |byte| !b"#$&+,/:;=?@".contains(&byte));
     String::from_utf8(decoded).ok().filter(|_| is_sound)
 }
