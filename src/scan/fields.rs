@@ -1,0 +1,122 @@
+//! A line and the text of its fields, validated once and then lent without further checks.
+
+use super::Line;
+use std::borrow::Cow;
+use std::ops::Range;
+
+/// How many fields a line can have at hand.
+pub(crate) const SLOTS: usize = 14;
+
+/// What stands between two positions, which is the form that marks come in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Span(u32);
+
+pub(crate) type Spans = [Span; SLOTS];
+pub(crate) type Values<'a> = [Option<Cow<'a, str>>; SLOTS];
+
+impl Span {
+    /// The range `1..0`, which no slice has.
+    pub(crate) const ABSENT: Self = Self(0);
+
+    #[inline(always)]
+    pub(crate) fn between(before: u16, end: u16) -> Self {
+        Self(u32::from(before) | u32::from(end) << 16)
+    }
+
+    /// The span of a range in a scanned line, whose positions are short.
+    #[inline(always)]
+    pub(crate) fn of(range: Range<usize>) -> Self {
+        Self::between((range.start as u16).wrapping_sub(1), range.end as u16)
+    }
+
+    #[inline(always)]
+    pub(crate) fn range(self) -> Range<usize> {
+        usize::from((self.0 as u16).wrapping_add(1))..(self.0 >> 16) as usize
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Fields<'a>(Storage<'a>);
+
+#[derive(Clone)]
+enum Storage<'a> {
+    /// Invariant: a span that lies within the line covers valid UTF-8.
+    Spans { line: Cow<'a, [u8]>, spans: Spans },
+    /// For text that differs from the line's bytes, or lies beyond short positions.
+    Values(Box<(Cow<'a, [u8]>, Values<'a>)>),
+}
+
+impl<'a> Fields<'a> {
+    /// `None` if the line is not UTF-8, or a span cuts a character.
+    #[inline(always)]
+    pub(crate) fn from_spans(line: &Line<'a>, spans: Spans) -> Option<Self> {
+        // A plain line is ASCII, so every part of it is UTF-8.
+        (line.plain || spans_are_text(line.bytes, &spans))
+            .then_some(Self(Storage::Spans { line: Cow::Borrowed(line.bytes), spans }))
+    }
+
+    /// Allocates only if a value is not a part of `line`, or the line is very long.
+    pub(crate) fn from_values(line: &'a [u8], values: Values<'a>) -> Self {
+        let mut spans = [Span::ABSENT; SLOTS];
+        for (span, value) in spans.iter_mut().zip(&values) {
+            let Some(text) = value else { continue };
+            let start = text.as_ptr().addr().wrapping_sub(line.as_ptr().addr());
+            let end = start.saturating_add(text.len());
+            if matches!(text, Cow::Owned(_)) || end > line.len() || end >= usize::from(u16::MAX) {
+                return Self(Storage::Values(Box::new((Cow::Borrowed(line), values))));
+            }
+            // These very bytes are a `str`.
+            *span = Span::of(start..end);
+        }
+        Self(Storage::Spans { line: Cow::Borrowed(line), spans })
+    }
+
+    #[inline]
+    pub(crate) fn line(&self) -> &[u8] {
+        match &self.0 {
+            Storage::Spans { line, .. } => line,
+            Storage::Values(values) => &values.0,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, slot: usize) -> Option<&str> {
+        match &self.0 {
+            Storage::Spans { line, spans } => {
+                let bytes = line.get(spans[slot].range())?;
+                // SAFETY: the invariant of `Storage::Spans`, which both constructors establish.
+                Some(unsafe { std::str::from_utf8_unchecked(bytes) })
+            }
+            Storage::Values(values) => values.1[slot].as_deref(),
+        }
+    }
+
+    /// The sixteen bytes that a field ends in, and the field's length: enough to read a number
+    /// without a branch on its length.
+    #[inline(always)]
+    pub(crate) fn window(&self, slot: usize) -> Option<(&[u8; 16], usize)> {
+        let Storage::Spans { line, spans } = &self.0 else {
+            return None;
+        };
+        let range = spans[slot].range();
+        Some((line.get(..range.end)?.last_chunk()?, range.end.wrapping_sub(range.start)))
+    }
+
+    pub(crate) fn into_owned(self) -> Fields<'static> {
+        Fields(match self.0 {
+            Storage::Spans { line, spans } => Storage::Spans { line: Cow::Owned(line.into_owned()), spans },
+            Storage::Values(values) => {
+                let (line, values) = *values;
+                let values = values.map(|value| value.map(|text| Cow::Owned(text.into_owned())));
+                Storage::Values(Box::new((Cow::Owned(line.into_owned()), values)))
+            }
+        })
+    }
+}
+
+#[cold]
+fn spans_are_text(line: &[u8], spans: &Spans) -> bool {
+    simdutf8::basic::from_utf8(line).is_ok_and(|text| {
+        (spans.iter()).all(|span| line.get(span.range()).is_none() || text.get(span.range()).is_some())
+    })
+}

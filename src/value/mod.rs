@@ -1,0 +1,43 @@
+//! The typed values in a capture: when it was made, its digest, its type and where it is stored.
+
+mod calendar;
+mod digest;
+mod error;
+mod hash;
+mod location;
+pub(crate) mod number;
+mod record_type;
+mod timestamp;
+mod timestamp_text;
+
+pub use digest::Digest;
+pub use error::Error;
+pub use hash::Algorithm;
+pub(crate) use hash::Hasher;
+pub use location::Location;
+pub use record_type::RecordType;
+pub use timestamp::{Precision, Timestamp};
+
+/// Serializes a value as its `Display` text, and deserializes it with `FromStr`.
+macro_rules! serde_as_text {
+    ($type:ty, $owned:ty) => {
+        impl serde::Serialize for $type {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.collect_str(self)
+            }
+        }
+
+        impl<'de> serde::Deserialize<'de> for $type {
+            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                let text = String::deserialize(deserializer)?;
+                text.parse::<$owned>().map_err(serde::de::Error::custom)
+            }
+        }
+    };
+}
+pub(crate) use serde_as_text;
+
+serde_as_text!(Timestamp, Timestamp);
+serde_as_text!(Digest<'_>, Digest<'static>);
+serde_as_text!(Location<'_>, Location<'static>);
+serde_as_text!(RecordType, RecordType);
