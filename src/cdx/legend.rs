@@ -1,0 +1,214 @@
+//! The first line of a CDX file, which names the columns.
+
+use super::{Error, Field, Record, parse};
+use crate::row::Slot;
+use crate::scan::{SLOTS, Scanner};
+use crate::text;
+use std::fmt::{self, Write};
+use std::str::FromStr;
+use std::sync::Arc;
+
+const MAX_COLUMNS: usize = 128;
+const INLINE: usize = 22;
+
+/// The delimiter and the columns of a CDX file.
+///
+/// It parses from a legend line, with or without the leading delimiter, or from the letters alone.
+/// `Display` writes the legend line.
+///
+/// ```
+/// use cdxkit::cdx::Legend;
+///
+/// let legend: Legend = "N b a m s k r M S V g".parse()?;
+/// assert_eq!(legend, Legend::cdx11());
+/// assert_eq!(legend.to_string(), " CDX N b a m s k r M S V g");
+/// # Ok::<(), cdxkit::Error>(())
+/// ```
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Legend {
+    pub(crate) letters: Letters,
+    pub(super) delimiter: u8,
+    pub(super) count: usize,
+    /// The column that fills each slot.
+    pub(super) columns: [u8; SLOTS],
+    pub(super) has_extras: bool,
+    pub(super) unix_time: bool,
+}
+
+/// The delimiter, then the letters. Every record carries a copy, so a usual legend is inline.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Letters {
+    Inline(u8, [u8; INLINE]),
+    Shared(Arc<[u8]>),
+}
+
+impl Letters {
+    /// For records of the other dialects.
+    pub(crate) const NONE: Self = Self::Inline(1, [b' '; INLINE]);
+
+    fn new(delimiter: u8, letters: &[u8]) -> Self {
+        if letters.len() >= INLINE {
+            return Self::Shared([&[delimiter], letters].concat().into());
+        }
+        let mut bytes = [delimiter; INLINE];
+        bytes[1..=letters.len()].copy_from_slice(letters);
+        Self::Inline(letters.len() as u8 + 1, bytes)
+    }
+
+    /// The delimiter and the letters.
+    #[inline]
+    pub(super) fn split(&self) -> (u8, &[u8]) {
+        let bytes = match self {
+            Self::Inline(length, bytes) => &bytes[..usize::from(*length)],
+            Self::Shared(bytes) => &bytes[..],
+        };
+        (bytes[0], &bytes[1..])
+    }
+
+    pub(crate) fn to_legend(&self) -> Legend {
+        let (delimiter, letters) = self.split();
+        Legend::of(delimiter, letters)
+    }
+}
+
+impl Legend {
+    /// A legend of these columns. A field may repeat.
+    ///
+    /// # Errors
+    ///
+    /// If there are no fields or more than 128, or the delimiter could not be told from a letter,
+    /// a value or an escape.
+    pub fn new(delimiter: char, fields: impl IntoIterator<Item = Field>) -> Result<Self, Error> {
+        let letters: Vec<u8> = fields.into_iter().take(MAX_COLUMNS + 1).map(|field| field.0).collect();
+        let delimiter = u8::try_from(delimiter).map_err(|_| Error::Delimiter)?;
+        if !text::is_delimiter(delimiter) || letters.contains(&delimiter) {
+            return Err(Error::Delimiter);
+        }
+        if !(1..=MAX_COLUMNS).contains(&letters.len()) {
+            return Err(Error::LegendLength);
+        }
+        Ok(Self::of(delimiter, &letters))
+    }
+
+    /// `N b a m s k r M S V g`, today's usual legend.
+    pub fn cdx11() -> Self {
+        Self::of(b' ', b"NbamskrMSVg")
+    }
+
+    /// `N b a m s k r M V g`, as OpenWayback 2 and Archive-It write it.
+    pub fn cdx10() -> Self {
+        Self::of(b' ', b"NbamskrMVg")
+    }
+
+    /// `N b a m s k r V g`, as Wayback 1 writes it.
+    pub fn cdx9() -> Self {
+        Self::of(b' ', b"NbamskrVg")
+    }
+
+    /// `A b e a m s c k r V v D d g M n`, which the specification calls the default.
+    pub fn cdx16() -> Self {
+        Self::of(b' ', b"AbeamsckrVvDdgMn")
+    }
+
+    /// `N b a m s k S`, the columns of the Wayback Machine's CDX server.
+    pub fn wayback_server() -> Self {
+        Self::of(b' ', b"NbamskS")
+    }
+
+    pub(super) fn of(delimiter: u8, letters: &[u8]) -> Self {
+        let find = |letter: u8| letters.iter().position(|&it| it == letter).map(|at| at as u8);
+        let mut columns = [None; SLOTS];
+        for ((slot, _), &letter) in Slot::COMMON.into_iter().zip(b"NbamskrMSVg") {
+            columns[slot as usize] = find(letter);
+        }
+        let seconds = [
+            (Slot::Key, Slot::SecondKey, b'A'),
+            (Slot::Digest, Slot::SecondDigest, b'c'),
+            (Slot::Offset, Slot::SecondOffset, b'v'),
+        ];
+        for (first, second, letter) in seconds {
+            let slot = if columns[first as usize].is_none() { first } else { second };
+            columns[slot as usize] = find(letter);
+        }
+        Self {
+            letters: Letters::new(delimiter, letters),
+            delimiter,
+            count: letters.len(),
+            columns: columns.map(|column| column.unwrap_or(Scanner::NO_COLUMN)),
+            has_extras: columns[..Slot::COMMON.len()].iter().flatten().count() < letters.len(),
+            // Only wpull writes this legend.
+            unix_time: letters == b"abmskSVgu",
+        }
+    }
+
+    /// The character between columns.
+    pub fn delimiter(&self) -> char {
+        self.delimiter.into()
+    }
+
+    /// The columns, in order.
+    pub fn fields(&self) -> impl ExactSizeIterator<Item = Field> + Clone + '_ {
+        self.letters.split().1.iter().map(|&letter| Field(letter))
+    }
+
+    /// Parses one line, with or without its line end, and borrows from it.
+    ///
+    /// A line with raw spaces in its URL, media type, redirect or file name is read if exactly one
+    /// reading fits the other columns: see [`Record::is_repaired`].
+    ///
+    /// # Errors
+    ///
+    /// If the line does not have this legend's fields.
+    #[inline]
+    pub fn parse_line<'a>(&self, line: &'a (impl AsRef<[u8]> + ?Sized)) -> Result<Record<'a>, Error> {
+        let line = line.as_ref();
+        let row = match parse::scanned(self, &mut Scanner::new(), line) {
+            Some((row, consumed)) if consumed == line.len() => row,
+            _ => parse::general(self, line)?,
+        };
+        Ok(Record { row, letters: self.letters.clone() })
+    }
+
+    /// The column that fills a slot.
+    pub(crate) fn column_of(&self, slot: Slot) -> Option<usize> {
+        Some(self.columns[slot as usize]).filter(|&it| it != Scanner::NO_COLUMN).map(usize::from)
+    }
+
+    pub(crate) fn has_unix_time(&self) -> bool {
+        self.unix_time
+    }
+
+    pub(crate) fn parse(line: &[u8]) -> Result<Self, Error> {
+        let line = text::trim_end(line);
+        let (delimiter, letters) = text::split_legend(line).unwrap_or((b' ', line));
+        let words = letters.split(|&byte| byte == delimiter).filter(|word| !word.is_empty());
+        let fields = words.take(MAX_COLUMNS + 1).map(|word| match *word {
+            [letter] => Field::try_from(char::from(letter)),
+            _ => Err(Error::Letter),
+        });
+        Self::new(delimiter.into(), fields.collect::<Result<Vec<_>, _>>()?)
+    }
+}
+
+impl FromStr for Legend {
+    type Err = Error;
+
+    fn from_str(line: &str) -> Result<Self, Error> {
+        Self::parse(line.as_bytes())
+    }
+}
+
+impl fmt::Display for Legend {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}CDX", self.delimiter())?;
+        self.fields().flat_map(|field| [self.delimiter(), field.letter()]).try_for_each(|it| f.write_char(it))
+    }
+}
+
+impl fmt::Debug for Legend {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Legend").field(&self.to_string()).finish()
+    }
+}
+
+crate::value::serde_as_text!(Legend, Legend);

@@ -1,0 +1,26 @@
+//! Classic CDX: delimited columns, named by the letters of a [`Legend`].
+//!
+//! ```
+//! use cdxkit::cdx::{Field, Legend};
+//!
+//! let legend: Legend = " CDX N b a e".parse()?;
+//! let record = legend.parse_line("org,example)/ 20240102030405 http://example.org/ 192.0.2.7")?;
+//! assert_eq!(record.url(), Some("http://example.org/"));
+//! assert_eq!(record.get(Field::IP).as_deref(), Some("192.0.2.7"));
+//! # Ok::<(), cdxkit::Error>(())
+//! ```
+
+mod error;
+mod field;
+mod legend;
+pub(crate) mod parse;
+pub(crate) mod record;
+mod repair;
+mod shape;
+pub(crate) mod write;
+
+pub use error::Error;
+pub use field::Field;
+pub use legend::Legend;
+pub(crate) use legend::Letters;
+pub use record::Record;

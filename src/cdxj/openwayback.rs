@@ -1,0 +1,182 @@
+//! OpenWayback's CDXJ: a header, then lines of a key, a W3CDTF timestamp, a record type and a block.
+
+use super::{Error, block_accessors, parse};
+use crate::row::{Dialect, Row, Slot, line_view};
+use crate::value::{Digest, RecordType, Timestamp, number};
+use std::borrow::Cow;
+use std::fmt;
+use std::str::FromStr;
+
+/// What a header line has before the version.
+pub(crate) const HEADER: &str = "!OpenWayback-CDXJ";
+
+/// The version in a header such as `!OpenWayback-CDXJ 1.0`.
+///
+/// It parses from the header line or from the numbers alone. `Display` writes the numbers.
+///
+/// ```
+/// use cdxkit::cdxj::openwayback::Version;
+///
+/// let version: Version = "!OpenWayback-CDXJ 1.10".parse()?;
+/// assert!(version > "1.9".parse()?);
+/// assert_eq!((version.major(), version.minor()), (1, 10));
+/// # Ok::<(), cdxkit::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Version {
+    major: u32,
+    minor: u32,
+}
+
+impl Version {
+    /// The version that is written.
+    pub(crate) const CURRENT: Self = Self { major: 1, minor: 0 };
+
+    /// The number that changes when the format breaks with its past.
+    pub fn major(self) -> u32 {
+        self.major
+    }
+
+    /// The number that changes when the format grows.
+    pub fn minor(self) -> u32 {
+        self.minor
+    }
+
+    /// The version of a file that has this header and the `earlier` ones.
+    pub(crate) fn join(self, earlier: Option<Self>) -> Result<Self, Error> {
+        if self.major != Self::CURRENT.major {
+            return Err(Error::MajorVersion(self));
+        }
+        Ok(earlier.map_or(self, |earlier| earlier.max(self)))
+    }
+}
+
+impl FromStr for Version {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let numbers = text.strip_prefix(HEADER).unwrap_or(text).trim_ascii();
+        let (major, minor) = numbers.split_once('.').ok_or(Error::Header)?;
+        let parse = |text: &str| number::parse(text.as_bytes()).and_then(|it| it.try_into().ok()).ok_or(Error::Header);
+        Ok(Self { major: parse(major)?, minor: parse(minor)? })
+    }
+}
+
+impl fmt::Display for Version {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}.{}", self.major, self.minor)
+    }
+}
+
+/// A view of one line of CDXJ in OpenWayback's dialect.
+///
+/// The accessors that all records share read these keys: `url` is `uri`, `mime` is `mct`, `status`
+/// is `hsc`, `digest` is `sha` or else `dig`, `length` is `rle`, and `filename`, `offset` and
+/// `location` come from a `warcfile:` reference in `ref`.
+///
+/// ```
+/// use cdxkit::cdxj::openwayback::Record;
+/// use cdxkit::value::RecordType;
+///
+/// let line = r#"(org,example,)/ 2024-01-02T03:04Z revisit {"ref": "warcfile:a.warc.gz#334", "rod": "2023"}"#;
+/// let record = Record::parse(line)?;
+/// assert_eq!(record.record_type(), Some(RecordType::Revisit));
+/// assert_eq!((record.filename(), record.offset()), (Some("a.warc.gz"), Some(334)));
+/// assert_eq!(record.original_timestamp(), Some("2023".parse()?));
+/// # Ok::<(), cdxkit::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Record<'a> {
+    pub(crate) row: Row<'a>,
+}
+
+line_view!(Record);
+
+impl<'a> Record<'a> {
+    /// Parses one line, with or without its line end, and borrows from it.
+    ///
+    /// # Errors
+    ///
+    /// If the line is not a key, a timestamp, a record type and a JSON object.
+    #[inline]
+    pub fn parse(line: &'a (impl AsRef<[u8]> + ?Sized)) -> Result<Self, Error> {
+        parse::one_line(line.as_ref(), Dialect::OpenWayback).map(|row| Self { row })
+    }
+
+    /// The third field.
+    pub fn record_type(&self) -> Option<RecordType> {
+        self.row.stored(Slot::RECORD_TYPE)?.parse().ok()
+    }
+
+    /// `sha`: the SHA-1 of the payload.
+    pub fn sha1_digest(&self) -> Option<Digest<'_>> {
+        Digest::parse(self.row.stored(Slot::Digest)?)
+    }
+
+    /// `dig`: a digest of the payload with a label for its algorithm.
+    pub fn labelled_digest(&self) -> Option<Digest<'_>> {
+        Digest::parse(self.row.stored(Slot::SecondDigest)?)
+    }
+
+    /// `mct` as it is stored, also for a revisit.
+    pub fn content_type(&self) -> Option<&str> {
+        self.row.stored(Slot::Mime)
+    }
+
+    /// `ref`: a URI of any scheme that leads to the record.
+    pub fn reference(&self) -> Option<&str> {
+        self.row.stored(Slot::REF)
+    }
+
+    /// `rid`: the ID of the record.
+    pub fn record_id(&self) -> Option<Cow<'_, str>> {
+        self.get("rid")
+    }
+
+    /// `cle`: the length of the content, HTTP headers included.
+    pub fn content_length(&self) -> Option<u64> {
+        number::parse(self.get("cle")?.as_bytes())
+    }
+
+    /// `ple`: the length of the payload.
+    pub fn payload_length(&self) -> Option<u64> {
+        number::parse(self.get("ple")?.as_bytes())
+    }
+
+    /// `rct`: the ID of a record that was made in the same exchange.
+    pub fn concurrent_to(&self) -> Option<Cow<'_, str>> {
+        self.get("rct")
+    }
+
+    /// `rou`: the URL of a revisit's original.
+    pub fn original_url(&self) -> Option<Cow<'_, str>> {
+        self.get("rou")
+    }
+
+    /// `rod`: the timestamp of a revisit's original.
+    pub fn original_timestamp(&self) -> Option<Timestamp> {
+        self.get("rod")?.parse().ok()
+    }
+
+    /// `roi`: the record ID of a revisit's original.
+    pub fn original_record_id(&self) -> Option<Cow<'_, str>> {
+        self.get("roi")
+    }
+
+    /// `ssu`: the block's own copy of the key.
+    pub fn sortable_key(&self) -> Option<Cow<'_, str>> {
+        self.get("ssu")
+    }
+
+    /// `sts`: the block's own copy of the timestamp.
+    pub fn sortable_timestamp(&self) -> Option<Timestamp> {
+        self.get("sts")?.parse().ok()
+    }
+
+    /// `srt`: the block's own copy of the record type.
+    pub fn sortable_record_type(&self) -> Option<RecordType> {
+        self.get("srt")?.parse().ok()
+    }
+
+    block_accessors!();
+}
