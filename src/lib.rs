@@ -1,3 +1,23 @@
 //! Web-archive capture indexes: CDX, CDXJ and the SURT keys they are sorted by.
 
+pub mod cdx;
+pub mod cdxj;
+mod error;
+#[cfg(feature = "index")]
+pub mod index;
+mod limits;
+pub mod read;
+mod record;
+mod row;
+mod scan;
+pub mod source;
 pub mod surt;
+mod text;
+pub mod value;
+pub mod write;
+
+pub use error::Error;
+pub use limits::Limits;
+pub use read::{Reader, Records, records};
+pub use record::{Capture, Format, Record, UnknownFormat};
+pub use write::{Writer, WriterBuilder};

@@ -1,0 +1,142 @@
+//! What the example programs share: input, output, progress and exit status.
+#![allow(dead_code, reason = "each program uses a part")]
+
+use cdxkit::index::OutputFile;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::fmt::Display;
+use std::fs::File;
+use std::io::{self, BufRead, Read, Write};
+use std::path::Path;
+use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+pub type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+static HAS_BAD_INPUT: AtomicBool = AtomicBool::new(false);
+static IS_PIPE_CLOSED: AtomicBool = AtomicBool::new(false);
+
+/// 0 if all went well, 1 if some input was bad, 2 if the program could not run.
+pub fn exit_status(result: Result) -> ExitCode {
+    match result {
+        Err(error) if !IS_PIPE_CLOSED.load(Ordering::Relaxed) => {
+            note(format_args!("error: {error}"));
+            ExitCode::from(2)
+        }
+        _ => ExitCode::from(u8::from(HAS_BAD_INPUT.load(Ordering::Relaxed))),
+    }
+}
+
+/// Writes a line to standard error.
+pub fn note(message: impl Display) {
+    // With standard error gone, there is nobody left to tell.
+    let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
+}
+
+/// Reports input that is skipped, which makes the exit status 1.
+pub fn bad_input(message: impl Display) {
+    mark_bad_input();
+    note(message);
+}
+
+pub fn mark_bad_input() {
+    HAS_BAD_INPUT.store(true, Ordering::Relaxed);
+}
+
+/// Tells what a writer could not keep, and whether the output can be searched.
+pub fn report(summary: &cdxkit::write::Summary) {
+    let dropped: Vec<String> = summary.dropped().map(|(name, count)| format!("{name} ({count})")).collect();
+    if !dropped.is_empty() {
+        note(format_args!("note: dropped fields that the output format cannot hold: {}", dropped.join(", ")));
+    }
+    if summary.not_rekeyed() > 0 {
+        note(format_args!("note: {} records have no URL, and kept their keys", summary.not_rekeyed()));
+    }
+    if !summary.is_sorted() {
+        note("note: the output is out of order; sort it before it is searched");
+    }
+}
+
+pub fn is_standard(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// A file, or standard input for `-`.
+pub fn open(path: &Path) -> io::Result<Box<dyn Read + Send>> {
+    if is_standard(path) {
+        return Ok(Box::new(io::stdin()));
+    }
+    let file = if path.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { File::open(path) };
+    Ok(Box::new(file.map_err(|error| io::Error::new(error.kind(), format!("{}: {error}", path.display())))?))
+}
+
+/// A bar for the bytes of these inputs. It shows only if standard error is a terminal.
+pub fn progress(paths: &[impl AsRef<Path>]) -> ProgressBar {
+    let size = |path: &Path| path.metadata().ok().filter(|it| it.is_file() && !is_standard(path)).map(|it| it.len());
+    let (bar, template) = match paths.iter().map(|path| size(path.as_ref())).sum::<Option<u64>>() {
+        Some(total) => (ProgressBar::new(total), "{wide_bar} {bytes}/{total_bytes} {eta}"),
+        None => (ProgressBar::no_length(), "{spinner} {bytes} {bytes_per_sec}"),
+    };
+    let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+    bar.with_style(style).with_finish(ProgressFinish::AndClear)
+}
+
+/// Calls `each` with the number and the bytes of every line of standard input that is not too long.
+pub fn for_each_input_line(mut each: impl FnMut(u64, Option<&[u8]>) -> Result) -> Result {
+    const LIMIT: usize = 16 << 20;
+    let (mut input, mut line) = (io::stdin().lock(), Vec::new());
+    for number in 1.. {
+        line.clear();
+        if input.by_ref().take(LIMIT as u64 + 1).read_until(b'\n', &mut line)? == 0 {
+            break;
+        }
+        if line.len() > LIMIT && !line.ends_with(b"\n") {
+            bad_input(format_args!("-: line {number}: the line is longer than the line length limit of {LIMIT} bytes"));
+            input.skip_until(b'\n')?;
+            each(number, None)?;
+        } else {
+            let line = line.strip_suffix(b"\n").unwrap_or(&line);
+            let line = line.strip_suffix(b"\r").unwrap_or(line);
+            each(number, Some(line.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(line)))?;
+        }
+    }
+    Ok(())
+}
+
+/// Standard output, or a file that appears only when it is committed.
+pub struct Output(Option<OutputFile>);
+
+impl Output {
+    pub fn create(path: Option<&Path>) -> io::Result<Self> {
+        path.filter(|path| !is_standard(path)).map(OutputFile::create).transpose().map(Self)
+    }
+
+    pub fn commit(mut self) -> io::Result<()> {
+        self.flush()?;
+        self.0.map_or(Ok(()), OutputFile::commit)
+    }
+
+    fn with<T>(&mut self, action: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> io::Result<T> {
+        let result = match &mut self.0 {
+            Some(file) => action(file),
+            None => action(&mut io::stdout()),
+        };
+        result.inspect_err(|error| {
+            _ = IS_PIPE_CLOSED.fetch_or(error.kind() == io::ErrorKind::BrokenPipe, Ordering::Relaxed)
+        })
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.with(|stream| stream.write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.with(|stream| stream.flush())
+    }
+}
+
+/// Whether an output's name asks for gzip.
+pub fn is_gzip_name(path: Option<&Path>) -> bool {
+    path.and_then(Path::extension).is_some_and(|extension| extension == "gz")
+}

@@ -1,0 +1,31 @@
+//! The error that wraps those of all layers.
+
+/// Any error of this crate, so that `?` works across its layers.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A file or a stream failed.
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+    /// Text is not a timestamp, a digest, a location or a record type.
+    #[error(transparent)]
+    Value(#[from] crate::value::Error),
+    /// A URL has no key.
+    #[error(transparent)]
+    Surt(#[from] crate::surt::Error),
+    /// A legend or a line of classic CDX is faulty.
+    #[error(transparent)]
+    Cdx(#[from] crate::cdx::Error),
+    /// A line of CDXJ is faulty.
+    #[error(transparent)]
+    Cdxj(#[from] crate::cdxj::Error),
+    /// Text names no format.
+    #[error(transparent)]
+    Format(#[from] crate::UnknownFormat),
+    /// An index cannot be read.
+    #[error(transparent)]
+    Read(#[from] crate::read::Error),
+    /// An index cannot be written.
+    #[error(transparent)]
+    Write(#[from] crate::write::Error),
+}

@@ -1,0 +1,5 @@
+//! Sorts, merges and searches indexes of any size: plain files, ZipNum sets and WACZ packages.
+
+mod output_file;
+
+pub use output_file::OutputFile;

@@ -1,0 +1,183 @@
+//! From a stream that may be gzip or UTF-16 to its text.
+
+use super::ErrorKind;
+use std::io::{self, Read};
+
+/// Whether bytes that begin like this have to be read as a stream.
+pub(super) fn is_wrapped(bytes: &[u8]) -> bool {
+    matches!(bytes, [0x1F, 0x8B, ..] | [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..])
+}
+
+/// A fault of the bytes, as opposed to one of the stream that brings them.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+struct Corrupt(String);
+
+fn corrupt(message: impl Into<String>) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, Corrupt(message.into()))
+}
+
+/// A stream whose first two bytes can be looked at.
+struct Peeked<R> {
+    inner: R,
+    head: [u8; 2],
+    /// How much of `head` has been filled, and how much of that given out.
+    filled: usize,
+    given: usize,
+    has_failed: bool,
+}
+
+impl<R: Read> Peeked<R> {
+    fn new(inner: R) -> Self {
+        Self { inner, head: [0; 2], filled: 0, given: 0, has_failed: false }
+    }
+
+    fn peek(&mut self) -> io::Result<&[u8]> {
+        while self.filled < self.head.len() {
+            match self.inner.read(&mut self.head[self.filled..])? {
+                0 => break,
+                count => self.filled += count,
+            }
+        }
+        Ok(&self.head[..self.filled])
+    }
+}
+
+impl<R: Read> Read for Peeked<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        if self.given < self.filled {
+            let count = (&self.head[self.given..self.filled]).read(out)?;
+            self.given += count;
+            return Ok(count);
+        }
+        loop {
+            match self.inner.read(out) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                result => return result.inspect_err(|_| self.has_failed = true),
+            }
+        }
+    }
+}
+
+enum Inflated<R> {
+    /// Before the first read. `None` only while it turns into another variant.
+    Unknown(Option<Peeked<R>>),
+    Plain(Peeked<R>),
+    #[cfg(feature = "gzip")]
+    Gzip(Box<flate2::read::MultiGzDecoder<Peeked<R>>>),
+}
+
+impl<R: Read> Read for Inflated<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        match self {
+            Self::Plain(plain) => plain.read(out),
+            #[cfg(feature = "gzip")]
+            Self::Gzip(gzip) => gzip.read(out).map_err(|error| match error.kind() {
+                _ if gzip.get_ref().has_failed => error,
+                io::ErrorKind::UnexpectedEof => corrupt("the gzip stream is truncated"),
+                _ => corrupt(format!("the gzip stream is corrupt: {error}")),
+            }),
+            Self::Unknown(stream) => {
+                let is_gzip = stream.as_mut().map(Peeked::peek).transpose()? == Some(&[0x1F, 0x8B]);
+                *self = match stream.take() {
+                    None => return Ok(0),
+                    Some(stream) if !is_gzip => Self::Plain(stream),
+                    #[cfg(feature = "gzip")]
+                    Some(stream) => Self::Gzip(Box::new(flate2::read::MultiGzDecoder::new(stream))),
+                    #[cfg(not(feature = "gzip"))]
+                    Some(_) => return Err(io::Error::other("the input is gzip, which needs the `gzip` feature")),
+                };
+                self.read(out)
+            }
+        }
+    }
+}
+
+/// The text of a stream.
+pub(super) struct Input<R> {
+    stream: Peeked<Inflated<R>>,
+    is_known: bool,
+    utf16: Option<Utf16>,
+}
+
+impl<R: Read> Input<R> {
+    pub(super) fn new(stream: R) -> Self {
+        Self { stream: Peeked::new(Inflated::Unknown(Some(Peeked::new(stream)))), is_known: false, utf16: None }
+    }
+
+    pub(super) fn is_utf16(&self) -> bool {
+        self.utf16.is_some()
+    }
+
+    pub(super) fn read(&mut self, out: &mut [u8]) -> Result<usize, ErrorKind> {
+        loop {
+            match self.try_read(out) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => {
+                    return Err(error.downcast().map_or_else(ErrorKind::Io, |Corrupt(it)| ErrorKind::Corrupt(it)));
+                }
+                Ok(count) => return Ok(count),
+            }
+        }
+    }
+
+    fn try_read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        if !self.is_known {
+            self.utf16 = match self.stream.peek()? {
+                [0xFF, 0xFE] => Some(Utf16::new(u16::from_le_bytes)),
+                [0xFE, 0xFF] => Some(Utf16::new(u16::from_be_bytes)),
+                _ => None,
+            };
+            self.is_known = true;
+        }
+        match &mut self.utf16 {
+            Some(utf16) => utf16.read(&mut self.stream, out),
+            None => self.stream.read(out),
+        }
+    }
+}
+
+struct Utf16 {
+    unit: fn([u8; 2]) -> u16,
+    /// Bytes that are not yet a whole character.
+    raw: Vec<u8>,
+    text: io::Cursor<Vec<u8>>,
+}
+
+impl Utf16 {
+    fn new(unit: fn([u8; 2]) -> u16) -> Self {
+        Self { unit, raw: Vec::new(), text: io::Cursor::default() }
+    }
+
+    fn read(&mut self, stream: &mut impl Read, out: &mut [u8]) -> io::Result<usize> {
+        while self.text.position() == self.text.get_ref().len() as u64 {
+            let count = stream.read(out)?;
+            match count {
+                0 if self.raw.is_empty() => return Ok(0),
+                0 => return Err(corrupt("the UTF-16 text ends in the middle of a character")),
+                _ => self.raw.extend_from_slice(&out[..count]),
+            }
+            self.decode();
+        }
+        self.text.read(out)
+    }
+
+    fn decode(&mut self) {
+        let mut units = self.raw.as_chunks().0;
+        if let Some((_, whole)) = units.split_last().filter(|(last, _)| (0xD800..0xDC00).contains(&(self.unit)(**last)))
+        {
+            units = whole;
+        }
+        self.text.set_position(0);
+        let text = self.text.get_mut();
+        text.clear();
+        for character in char::decode_utf16(units.iter().map(|&pair| (self.unit)(pair))) {
+            match character.map_err(|fault| fault.unpaired_surrogate()) {
+                Ok(character) => text.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes()),
+                // Half a pair stays in its line as three bytes that are not UTF-8.
+                Err(half) => text.extend([0xED, 0x80 | (half >> 6) as u8 & 0x3F, 0x80 | half as u8 & 0x3F]),
+            }
+        }
+        self.raw.drain(..units.len() * 2);
+    }
+}

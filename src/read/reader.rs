@@ -1,0 +1,168 @@
+//! Records from a stream.
+
+use super::decoder::{Decoder, Next};
+use super::input::Input;
+use super::{Error, shared_methods};
+use crate::Record;
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+/// Small enough to stay in the processor's cache between being filled and being parsed.
+const BUFFER: usize = 128 << 10;
+
+/// Reads an index of any dialect from a stream of any size, gzip or not, in constant memory.
+///
+/// It buffers by itself. [`next_record`](Self::next_record) lends each record from that buffer. As
+/// an `Iterator` it gives copies instead, which costs an allocation a line.
+///
+/// ```
+/// let index = " CDX N b s\norg,example)/ 20240102030405 200\nnot a line of it\norg,example)/a 2024 404\n";
+/// let mut reader = cdxkit::Reader::new(index.as_bytes());
+/// let (mut statuses, mut bad_lines) = (Vec::new(), Vec::new());
+/// loop {
+///     match reader.next_record() {
+///         Ok(Some(record)) => statuses.extend(record.status()),
+///         Ok(None) => break,
+///         Err(error) if error.is_fatal() => return Err(error.into()),
+///         Err(error) => bad_lines.push(error.line()),
+///     }
+/// }
+/// assert_eq!((statuses, bad_lines), (vec![200, 404], vec![3]));
+/// # Ok::<(), cdxkit::Error>(())
+/// ```
+pub struct Reader<R> {
+    input: Input<R>,
+    decoder: Decoder,
+    buffer: Vec<u8>,
+    /// What is not yet taken: whole lines up to `whole`, and the start of one up to `end`.
+    start: usize,
+    whole: usize,
+    end: usize,
+    is_all: bool,
+}
+
+impl Reader<File> {
+    /// Reads the file at `path`.
+    ///
+    /// # Errors
+    ///
+    /// If it cannot be opened. The message names the path.
+    pub fn open(path: impl AsRef<Path>) -> io::Result<Self> {
+        crate::source::open_file(path.as_ref()).map(Self::new)
+    }
+}
+
+impl<R: Read> Reader<R> {
+    /// Reads from `stream`. Nothing is read until the first record is asked for.
+    pub fn new(stream: R) -> Self {
+        let (input, decoder) = (Input::new(stream), Decoder::new());
+        Self { input, decoder, buffer: Vec::new(), start: 0, whole: 0, end: 0, is_all: false }
+    }
+
+    shared_methods!();
+
+    /// The number of the line that was read last, from 1.
+    pub fn line(&self) -> u64 {
+        self.decoder.line
+    }
+
+    /// The next record, or `None` at the end.
+    ///
+    /// # Errors
+    ///
+    /// For a line that cannot be read; the next call goes on after it. After an error that
+    /// [is fatal](Error::is_fatal), the next call gives `None`.
+    #[inline(always)]
+    pub fn next_record(&mut self) -> Result<Option<Record<'_>>, Error> {
+        self.next_with_state().0
+    }
+
+    /// The next record, and the state just after it.
+    #[inline(always)]
+    pub(crate) fn next_with_state(&mut self) -> (Result<Option<Record<'_>>, Error>, &mut Decoder) {
+        if !self.decoder.is_at_record(self.buffer.get(self.start..self.whole).unwrap_or_default()) {
+            match self.advance() {
+                Ok(Next::Line) => {}
+                Ok(Next::Row(record)) => return (Ok(Some(record)), &mut self.decoder),
+                Ok(Next::Nothing) => return (Ok(None), &mut self.decoder),
+                Err(error) => return (Err(error), &mut self.decoder),
+            }
+        }
+        let lines = &self.buffer[self.start..self.whole];
+        if let Some((record, consumed)) = self.decoder.quick(lines) {
+            self.start += consumed;
+            return (Ok(Some(record)), &mut self.decoder);
+        }
+        let (result, consumed) = self.decoder.general(lines);
+        self.start += consumed;
+        (result.map(Some), &mut self.decoder)
+    }
+
+    #[inline(never)]
+    fn advance(&mut self) -> Result<Next, Error> {
+        loop {
+            let mut rest = &self.buffer[self.start..self.end];
+            let next = self.decoder.advance(&mut rest, self.is_all);
+            self.start = self.end - rest.len();
+            match next {
+                Ok(Next::Nothing) if !self.is_all && !self.decoder.has_ended() => self.fill()?,
+                next => return next,
+            }
+        }
+    }
+
+    /// Reads once. There is no whole line left when this is called.
+    fn fill(&mut self) -> Result<(), Error> {
+        if self.start > 0 {
+            self.buffer.copy_within(self.start..self.end, 0);
+        }
+        (self.start, self.whole, self.end) = (0, 0, self.end - self.start);
+        if self.buffer.len() - self.end < BUFFER / 8 {
+            let most = self.decoder.parser.limits.line_length.saturating_add(BUFFER);
+            let size = (self.buffer.len() * 2).min(most).max(self.end + BUFFER);
+            self.buffer.reserve_exact(size - self.buffer.len());
+            self.buffer.resize(size, 0);
+        }
+        let room = &mut self.buffer[self.end..];
+        let count = match self.input.read(room) {
+            Ok(count) => count,
+            Err(kind) => return Err(self.decoder.fail(&self.buffer[..self.end], kind)),
+        };
+        self.is_all = count == 0;
+        self.whole = match memchr::memrchr(b'\n', &room[..count]) {
+            Some(last) => self.end + last + 1,
+            None if self.is_all => self.end,
+            None => 0,
+        };
+        self.end += count;
+        Ok(())
+    }
+
+    pub(crate) fn is_utf16(&self) -> bool {
+        self.input.is_utf16()
+    }
+
+    pub(crate) fn decoder(&self) -> &Decoder {
+        &self.decoder
+    }
+
+    pub(crate) fn decoder_mut(&mut self) -> &mut Decoder {
+        &mut self.decoder
+    }
+}
+
+impl<R: Read> Iterator for Reader<R> {
+    type Item = Result<Record<'static>, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.next_record().map(|record| record.map(Record::into_owned)).transpose()
+    }
+}
+
+impl<R> fmt::Debug for Reader<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Reader").field("line", &self.decoder.line).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,95 @@
+//! Records from bytes in memory.
+
+use super::decoder::{Decoder, Next};
+use super::split::Earlier;
+use super::{Error, Reader, input, shared_methods};
+use crate::Record;
+use std::fmt;
+
+/// The records of an index that is in memory, such as a `Vec`, a `str` or a mapped file.
+///
+/// The records borrow from `bytes`. Gzip and UTF-16 are read too, but their records are copies.
+///
+/// ```
+/// let index = r#"org,example)/ 20240102030405 {"url": "https://example.org/", "status": "200"}"#;
+/// for record in cdxkit::records(index) {
+///     assert_eq!(record?.status(), Some(200));
+/// }
+/// # Ok::<(), cdxkit::Error>(())
+/// ```
+#[inline]
+pub fn records(bytes: &(impl AsRef<[u8]> + ?Sized)) -> Records<'_> {
+    let bytes = bytes.as_ref();
+    let stream = input::is_wrapped(bytes).then(|| Box::new(Reader::new(bytes)));
+    Records { rest: if stream.is_some() { &[] } else { bytes }, decoder: Decoder::new(), stream, earlier: None }
+}
+
+/// The iterator that [`records`] returns. It goes on after a line that cannot be read.
+pub struct Records<'a> {
+    pub(super) rest: &'a [u8],
+    pub(super) decoder: Decoder,
+    pub(super) stream: Option<Box<Reader<&'a [u8]>>>,
+    /// The parts before this one, if it came from [`Records::split`].
+    pub(super) earlier: Option<Earlier<'a>>,
+}
+
+impl<'a> Records<'a> {
+    shared_methods!();
+
+    /// The number of the line that was read last, from 1.
+    pub fn line(&self) -> u64 {
+        self.decoder().line + self.earlier.as_ref().map_or(0, Earlier::lines)
+    }
+
+    fn decoder(&self) -> &Decoder {
+        self.stream.as_ref().map_or(&self.decoder, |stream| stream.decoder())
+    }
+
+    fn decoder_mut(&mut self) -> &mut Decoder {
+        self.stream.as_mut().map_or(&mut self.decoder, |stream| stream.decoder_mut())
+    }
+
+    #[inline(never)]
+    fn next_by_general_path(&mut self) -> Option<Result<Record<'a>, Error>> {
+        if let Some(stream) = &mut self.stream {
+            return stream.next();
+        }
+        if let Some(earlier) = &mut self.earlier {
+            earlier.hand_down_legend(self.rest, &mut self.decoder);
+        }
+        let result = match self.decoder.advance(&mut self.rest, true) {
+            Ok(Next::Line) => {
+                let (result, consumed) = self.decoder.general(self.rest);
+                self.rest = &self.rest[consumed..];
+                result
+            }
+            Ok(Next::Row(record)) => Ok(record),
+            Ok(Next::Nothing) => return None,
+            Err(error) => Err(error),
+        };
+        Some(result.map_err(|error| error.after_lines(self.earlier.as_ref().map_or(0, Earlier::lines))))
+    }
+}
+
+impl<'a> Iterator for Records<'a> {
+    type Item = Result<Record<'a>, Error>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.decoder.is_at_record(self.rest)
+            && let Some((record, consumed)) = self.decoder.quick(self.rest)
+        {
+            self.rest = self.rest.get(consumed..).unwrap_or_default();
+            return Some(Ok(record));
+        }
+        self.next_by_general_path()
+    }
+}
+
+impl std::iter::FusedIterator for Records<'_> {}
+
+impl fmt::Debug for Records<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Records").field("offset", &self.decoder().offset).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,290 @@
+//! A capture that is owned, editable and free of any dialect.
+
+use super::{Record, extras};
+use crate::cdxj::members::Value;
+use crate::row::{Dialect, OTHER, REVISIT, Slot, common_accessors};
+use crate::surt;
+use crate::value::{Digest, Location, RecordType, Timestamp, number};
+use std::borrow::Cow;
+use std::fmt;
+use std::hash::{Hash, Hasher};
+
+/// A capture that is owned, editable and free of any dialect. Any [`Writer`](crate::Writer) takes it.
+///
+/// Values have the names that CDXJ gives them. One that is made from an OpenWayback record has its
+/// key in the usual SURT spelling, and one with no key gets the `pywb` key of its URL when it is
+/// written. Captures are equal if their values are, whatever the order of the members and the
+/// spelling of the timestamp and the digest. With serde it is the map of a
+/// [`Jsonl`](crate::Format::Jsonl) line.
+///
+/// ```
+/// use cdxkit::value::Location;
+/// use cdxkit::{Capture, Format, Writer};
+///
+/// let mut capture = Capture::new("https://example.org/", "20240102030405".parse()?);
+/// capture.set_status(200).set_location(&Location::new("a.warc.gz", 334)).set("crawl", "spring");
+///
+/// let mut index = Vec::new();
+/// let mut writer = Writer::new(&mut index, Format::Cdx("N b s V g".parse()?));
+/// writer.write(&capture)?;
+/// assert_eq!(writer.finish()?.dropped().collect::<Vec<_>>(), [("crawl", 1), ("url", 1)]);
+/// assert_eq!(index, b" CDX N b s V g\norg,example)/ 20240102030405 200 334 a.warc.gz\n");
+/// # Ok::<(), cdxkit::Error>(())
+/// ```
+#[derive(Clone, Default)]
+pub struct Capture {
+    pub(super) row: Common,
+    pub(super) extras: Vec<(String, Extra)>,
+}
+
+/// The text of the common fields, with the reading methods of a `Row`.
+#[derive(Clone, Default)]
+pub(super) struct Common([Option<String>; Slot::COMMON.len()]);
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Extra {
+    Text(String),
+    /// Valid JSON on one line, other than a string or `null`.
+    Json(String),
+}
+
+impl Common {
+    #[inline]
+    pub(super) fn text(&self, slot: Slot) -> Option<&str> {
+        self.0.get(slot as usize)?.as_deref()
+    }
+
+    fn number(&self, slot: Slot) -> Option<u64> {
+        number::parse(self.text(slot)?.as_bytes())
+    }
+
+    fn timestamp(&self) -> Option<Timestamp> {
+        Timestamp::parse(self.text(Slot::Timestamp)?.as_bytes())
+    }
+
+    fn digest(&self) -> Option<Digest<'_>> {
+        Digest::parse(self.text(Slot::Digest)?)
+    }
+}
+
+impl Extra {
+    pub(super) fn value(&self) -> Value<'_> {
+        match self {
+            Self::Text(text) => Value::Text(text.into()),
+            Self::Json(json) => Value::Json(json),
+        }
+    }
+}
+
+impl Capture {
+    /// A capture of this URL at this time, and nothing more.
+    pub fn new(url: impl Into<String>, timestamp: Timestamp) -> Self {
+        let mut capture = Self::default();
+        capture.set_url(url).set_timestamp(timestamp);
+        capture
+    }
+
+    common_accessors!();
+
+    /// The type of the archive record. Unless it was set, it is a response.
+    pub fn record_type(&self) -> RecordType {
+        extras::record_type(self.mime(), self.get(extras::RECORD_TYPE).as_deref())
+    }
+
+    /// Any value as text, by its name in CDXJ. A member that is not a string is given as its JSON.
+    pub fn get(&self, name: &str) -> Option<Cow<'_, str>> {
+        match Slot::named(name) {
+            Some(slot) => self.row.text(slot).map(Cow::Borrowed),
+            None => self.extras.iter().rfind(|(it, _)| it == name)?.1.value().text(),
+        }
+    }
+
+    /// The name and text of each value: the common fields in pywb's order, and then the others.
+    pub fn members(&self) -> impl Iterator<Item = (&str, &str)> {
+        let common = Slot::COMMON.into_iter().filter_map(|(slot, name)| Some((name, self.row.text(slot)?)));
+        common.chain(self.extras.iter().map(|(name, Extra::Text(text) | Extra::Json(text))| (&**name, &**text)))
+    }
+
+    /// Sets the key, which is then written as it is given.
+    pub fn set_key(&mut self, key: impl Into<String>) -> &mut Self {
+        self.put(Slot::Key, key.into())
+    }
+
+    /// Sets when the capture was made.
+    pub fn set_timestamp(&mut self, timestamp: Timestamp) -> &mut Self {
+        self.put(Slot::Timestamp, timestamp.to_string())
+    }
+
+    /// Sets the URL. A key that is there already stays as it is.
+    pub fn set_url(&mut self, url: impl Into<String>) -> &mut Self {
+        self.put(Slot::Url, url.into())
+    }
+
+    /// Sets the media type of the payload. `warc/revisit` makes the capture a revisit.
+    pub fn set_mime(&mut self, mime: impl Into<String>) -> &mut Self {
+        self.put(Slot::Mime, mime.into())
+    }
+
+    /// Sets the HTTP status.
+    pub fn set_status(&mut self, status: u16) -> &mut Self {
+        self.put(Slot::Status, status.to_string())
+    }
+
+    /// Sets the digest of the payload, in its spelling.
+    pub fn set_digest(&mut self, digest: &Digest<'_>) -> &mut Self {
+        self.put(Slot::Digest, digest.as_str().into())
+    }
+
+    /// Sets the size of the archive record as it is stored.
+    pub fn set_length(&mut self, length: u64) -> &mut Self {
+        self.put(Slot::Length, length.to_string())
+    }
+
+    /// Sets where the record begins in its archive.
+    pub fn set_offset(&mut self, offset: u64) -> &mut Self {
+        self.put(Slot::Offset, offset.to_string())
+    }
+
+    /// Sets the name of the archive that holds the record.
+    pub fn set_filename(&mut self, filename: impl Into<String>) -> &mut Self {
+        self.put(Slot::Filename, filename.into())
+    }
+
+    /// Sets the file name and the offset together.
+    pub fn set_location(&mut self, location: &Location<'_>) -> &mut Self {
+        self.set_filename(location.filename()).set_offset(location.offset())
+    }
+
+    /// Sets the type of the archive record. A revisit has the media type `warc/revisit`.
+    pub fn set_record_type(&mut self, record_type: &RecordType) -> &mut Self {
+        self.remove(extras::RECORD_TYPE);
+        self.row.0[Slot::Mime as usize].take_if(|mime| mime == REVISIT);
+        match record_type {
+            RecordType::Response => self,
+            RecordType::Revisit => self.set_mime(REVISIT),
+            other => self.set(extras::RECORD_TYPE, other.as_str()),
+        }
+    }
+
+    /// Sets any value by its name in CDXJ, to a string, a number or any other JSON. `null` removes it.
+    ///
+    /// A common field holds the text of a string or a number. Other JSON under its name is kept as
+    /// `other-` and the name.
+    pub fn set(&mut self, name: &str, value: impl Into<serde_json::Value>) -> &mut Self {
+        match (owned(value.into()), self.extras.iter().rposition(|(it, _)| it == name)) {
+            (None, _) => return self.remove(name),
+            (Some(extra), Some(at)) => self.extras[at].1 = extra,
+            (Some(extra), None) if Slot::named(name).is_some() && extra.value().scalar().is_none() => {
+                self.remove(name).remove(&[OTHER, name].concat()).push(name, extra);
+            }
+            (Some(extra), None) => self.push(name, extra),
+        }
+        self
+    }
+
+    /// Removes any value by its name in CDXJ.
+    pub fn remove(&mut self, name: &str) -> &mut Self {
+        match Slot::named(name) {
+            Some(slot) => self.row.0[slot as usize] = None,
+            None => self.extras.retain(|(it, _)| it != name),
+        }
+        self
+    }
+
+    /// Adds a value without looking for an earlier one of that name.
+    pub(super) fn push(&mut self, name: &str, extra: Extra) {
+        match Slot::named(name).map(|slot| (slot, extra.value().scalar())) {
+            Some((slot, Some(text))) => _ = self.put(slot, text.into_owned()),
+            Some((_, None)) => self.extras.push(([OTHER, name].concat(), extra)),
+            None => self.extras.push((name.into(), extra)),
+        }
+    }
+
+    fn put(&mut self, slot: Slot, text: String) -> &mut Self {
+        // No format can tell these from an absent key or timestamp.
+        let is_placeholder = matches!(slot, Slot::Key | Slot::Timestamp) && matches!(&*text, "" | "-");
+        self.row.0[slot as usize] = (!is_placeholder).then_some(text);
+        self
+    }
+
+    #[inline]
+    pub(crate) fn text(&self, slot: Slot) -> Option<&str> {
+        self.row.text(slot)
+    }
+
+    pub(crate) fn for_each_extra<'c>(&'c self, extra: &mut dyn FnMut(&str, Value<'c>)) {
+        self.extras.iter().for_each(|(name, value)| extra(name, value.value()));
+    }
+
+    /// What equality and hashing look at.
+    fn essence(&self) -> impl Eq + Hash + '_ {
+        let (timestamp, digest) = (self.timestamp(), self.digest());
+        let untyped = Slot::COMMON.map(|(slot, _)| match slot {
+            Slot::Timestamp if timestamp.is_some() => None,
+            Slot::Digest if digest.is_some() => None,
+            _ => self.row.text(slot),
+        });
+        let mut extras: Vec<_> = self.extras.iter().collect();
+        extras.sort_unstable();
+        (timestamp, digest, untyped, extras)
+    }
+}
+
+pub(super) fn owned(value: serde_json::Value) -> Option<Extra> {
+    match value {
+        serde_json::Value::Null => None,
+        serde_json::Value::String(text) => Some(Extra::Text(text)),
+        other => Some(Extra::Json(other.to_string())),
+    }
+}
+
+impl From<&Record<'_>> for Capture {
+    fn from(record: &Record<'_>) -> Self {
+        let row = &record.row;
+        let mut capture =
+            Self { row: Common(Slot::COMMON.map(|(slot, _)| row.text(slot).map(Into::into))), extras: Vec::new() };
+        if let Some(key) = record.key().filter(|_| row.traits.dialect == Dialect::OpenWayback) {
+            let mut respelled = String::new();
+            surt::respell_from_openwayback(key, &mut respelled);
+            capture.set_key(respelled);
+        }
+        if let Some(timestamp) = record.timestamp().filter(|_| row.traits.unix_time) {
+            capture.set_timestamp(timestamp);
+        }
+        extras::for_each(row, &record.letters, &mut |name, value| {
+            let extra = match value {
+                Value::Json(json) if !json.starts_with('"') => Extra::Json(json.into()),
+                _ => Extra::Text(value.text().unwrap_or_default().into_owned()),
+            };
+            capture.extras.push((name.into(), extra));
+        });
+        capture
+    }
+}
+
+impl From<Record<'_>> for Capture {
+    fn from(record: Record<'_>) -> Self {
+        Self::from(&record)
+    }
+}
+
+impl PartialEq for Capture {
+    fn eq(&self, other: &Self) -> bool {
+        self.essence() == other.essence()
+    }
+}
+
+impl Eq for Capture {}
+
+impl Hash for Capture {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.essence().hash(state);
+    }
+}
+
+impl fmt::Debug for Capture {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Capture ")?;
+        f.debug_map().entries(self.members()).finish()
+    }
+}

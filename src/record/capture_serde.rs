@@ -1,0 +1,56 @@
+//! A capture as a serde map.
+
+use super::Capture;
+use super::capture::{Extra, owned};
+use crate::row::Slot;
+use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
+use serde::ser::{Error as _, Serialize, SerializeMap, Serializer};
+use std::fmt;
+
+impl Serialize for Capture {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(Some(self.members().count()))?;
+        for (slot, name) in Slot::COMMON {
+            if let Some(text) = self.row.text(slot) {
+                map.serialize_entry(name, text)?;
+            }
+        }
+        for (name, extra) in &self.extras {
+            match extra {
+                Extra::Text(text) => map.serialize_entry(name, text)?,
+                Extra::Json(json) => {
+                    let value: serde_json::Value = serde_json::from_str(json).map_err(S::Error::custom)?;
+                    map.serialize_entry(name, &value)?;
+                }
+            }
+        }
+        map.end()
+    }
+}
+
+/// It needs a format that describes itself, as JSON, YAML and CBOR do.
+impl<'de> Deserialize<'de> for Capture {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Members)
+    }
+}
+
+struct Members;
+
+impl<'de> Visitor<'de> for Members {
+    type Value = Capture;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a map of a capture's members")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Capture, A::Error> {
+        let mut capture = Capture::default();
+        while let Some((name, value)) = map.next_entry::<String, serde_json::Value>()? {
+            if let Some(extra) = owned(value) {
+                capture.push(&name, extra);
+            }
+        }
+        Ok(capture)
+    }
+}

@@ -1,0 +1,113 @@
+//! What a line holds beyond the common fields, under the names that CDXJ would give it.
+//!
+//! A value whose name is taken, by a common field or by an earlier column, gets the prefix `other-`.
+
+use crate::cdx::{self, Letters};
+use crate::cdxj::members::{self, Value};
+use crate::row::{Dialect, OTHER, Row, Slot};
+use crate::text;
+use crate::value::Location;
+
+/// The member that holds a record type other than `response` and `revisit` outside OpenWayback CDXJ.
+pub(crate) const RECORD_TYPE: &str = "recordType";
+
+pub(crate) fn for_each<'r>(row: &'r Row<'_>, letters: &'r Letters, extra: &mut dyn FnMut(&str, Value<'r>)) {
+    match row.traits.dialect {
+        Dialect::Cdx if row.traits.extras => of_columns(row, letters, extra),
+        Dialect::Cdxj | Dialect::Jsonl if row.traits.extras => of_members(row, extra),
+        Dialect::OpenWayback => of_openwayback(row, extra),
+        _ => {}
+    }
+}
+
+/// The name of the value in the `repeat`th column after the first with the same letter.
+pub(crate) fn column_name(field: cdx::Field, repeat: usize) -> std::borrow::Cow<'static, str> {
+    match repeat {
+        0 => field.member_name().into(),
+        _ => (OTHER.repeat(repeat) + field.member_name()).into(),
+    }
+}
+
+fn of_columns<'r>(row: &'r Row<'_>, letters: &'r Letters, extra: &mut dyn FnMut(&str, Value<'r>)) {
+    // By letter: the first column's value, and how many columns there have been.
+    let mut seen = [(None, 0); 128];
+    for (field, value) in cdx::record::fields(row, letters) {
+        let (first, repeat) = &mut seen[field.letter() as usize % 128];
+        let is_extra = match (*repeat, field) {
+            (0, cdx::Field::CANONICAL_URL) => has_both(row, Slot::Key, Slot::SecondKey),
+            (0, cdx::Field::OLD_CHECKSUM) => has_both(row, Slot::Digest, Slot::SecondDigest),
+            (0, cdx::Field::UNCOMPRESSED_OFFSET) => has_both(row, Slot::Offset, Slot::SecondOffset),
+            (0, _) => Slot::named(field.member_name()).is_none(),
+            _ => value != *first,
+        };
+        if let Some(value) = value.filter(|_| is_extra) {
+            extra(&column_name(field, *repeat), Value::Text(text::to_text(value)));
+        }
+        if *repeat == 0 {
+            *first = value;
+        }
+        *repeat += 1;
+    }
+}
+
+fn has_both(row: &Row<'_>, first: Slot, second: Slot) -> bool {
+    row.stored(first).is_some() && row.stored(second).is_some()
+}
+
+fn of_members<'r>(row: &'r Row<'_>, extra: &mut dyn FnMut(&str, Value<'r>)) {
+    let dialect = row.traits.dialect;
+    members::for_each(row, |name, json| {
+        let value = Value::Json(json);
+        let is_taken = match Slot::of_member(name.as_bytes(), dialect) {
+            _ if json == "null" => return,
+            Some(slot) if value.scalar().is_some_and(|it| Some(&*it) == row.fields.get(slot as usize)) => return,
+            Some(_) => true,
+            None => Slot::named(name).is_some(),
+        };
+        match name.strip_prefix(OTHER) {
+            _ if is_taken => extra(&[OTHER, name].concat(), value),
+            Some(own) if dialect == Dialect::OpenWayback && is_openwayback_name(own) => extra(own, value),
+            _ => extra(name, value),
+        }
+    });
+}
+
+/// Whether OpenWayback CDXJ alone gives this name a common field.
+pub(crate) fn is_openwayback_name(name: &str) -> bool {
+    Slot::of_member(name.as_bytes(), Dialect::OpenWayback).is_some() && Slot::named(name).is_none()
+}
+
+fn of_openwayback<'r>(row: &'r Row<'_>, extra: &mut dyn FnMut(&str, Value<'r>)) {
+    let is_location = |reference: &str| {
+        Location::split(reference)
+            .is_some_and(|(name, at)| (row.text(Slot::Filename), row.text(Slot::Offset)) == (Some(name), Some(at)))
+    };
+    let unused = [
+        (RECORD_TYPE, row.stored(Slot::RECORD_TYPE).filter(|it| !is_implied_type(it))),
+        ("mct", row.stored(Slot::Mime).filter(|&it| Some(it) != row.text(Slot::Mime))),
+        ("dig", row.stored(Slot::SecondDigest).filter(|_| row.stored(Slot::Digest).is_some())),
+        ("ref", row.stored(Slot::REF).filter(|it| !is_location(it))),
+    ];
+    for (name, text) in unused {
+        if let Some(text) = text {
+            extra(name, Value::Text(text.into()));
+        }
+    }
+    if row.traits.extras {
+        of_members(row, extra);
+    }
+}
+
+/// Whether the media type tells this record type.
+pub(crate) fn is_implied_type(name: &str) -> bool {
+    name.eq_ignore_ascii_case("response") || name.eq_ignore_ascii_case("revisit")
+}
+
+/// The record type that a media type and a `recordType` member amount to.
+pub(crate) fn record_type(mime: Option<&str>, stated: Option<&str>) -> crate::value::RecordType {
+    use crate::value::RecordType;
+    match mime {
+        Some(crate::row::REVISIT) => RecordType::Revisit,
+        _ => stated.filter(|it| !is_implied_type(it)).and_then(|it| it.parse().ok()).unwrap_or(RecordType::Response),
+    }
+}

@@ -1,0 +1,11 @@
+//! One view over all dialects: the borrowed [`Record`], the owned [`Capture`] and their [`Format`].
+
+mod capture;
+mod capture_serde;
+pub(crate) mod extras;
+mod format;
+mod view;
+
+pub use capture::Capture;
+pub use format::{Format, UnknownFormat};
+pub use view::Record;

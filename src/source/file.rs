@@ -1,0 +1,45 @@
+//! Files as sources.
+
+use super::Source;
+use std::fs::File;
+use std::io;
+use std::path::Path;
+
+/// Opens a file for reading, with its path in any error.
+pub(crate) fn open_file(path: &Path) -> io::Result<File> {
+    File::open(path).map_err(|error| io::Error::new(error.kind(), format!("{}: {error}", path.display())))
+}
+
+impl Source for File {
+    fn size(&self) -> io::Result<u64> {
+        let metadata = self.metadata()?;
+        if !metadata.is_file() {
+            // A pipe has the size 0, and would pass for an empty file.
+            return Err(io::Error::new(
+                io::ErrorKind::NotSeekable,
+                "it is not a regular file, so it cannot be read in place",
+            ));
+        }
+        Ok(metadata.len())
+    }
+
+    #[cfg(unix)]
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        std::os::unix::fs::FileExt::read_at(self, buffer, offset)
+    }
+
+    #[cfg(windows)]
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        std::os::windows::fs::FileExt::seek_read(self, buffer, offset)
+    }
+
+    #[cfg(not(any(unix, windows)))]
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        use io::{Read, Seek};
+        // With no positioned read, threads must not come between the seek and the read.
+        static TURN: std::sync::Mutex<()> = std::sync::Mutex::new(());
+        let (_turn, mut file) = (TURN.lock(), self);
+        file.seek(io::SeekFrom::Start(offset))?;
+        file.read(buffer)
+    }
+}

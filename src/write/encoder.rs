@@ -1,0 +1,210 @@
+//! Turns records into lines in a buffer: settles the key and the timestamp, and watches the order.
+
+use super::subject::Subject;
+use super::{Summary, WriterBuilder, classic, json, openwayback};
+use crate::cdxj::openwayback::{HEADER, Version};
+use crate::row::{Dialect, Slot};
+use crate::surt::{self, Profile};
+use crate::value::{Timestamp, number};
+use crate::{Format, Record, text};
+use std::ops::Range;
+
+pub(super) struct Encoder {
+    format: Format,
+    compact: bool,
+    rekey: Option<Profile>,
+    columns: classic::Columns,
+    buffer: Vec<u8>,
+    /// The buffer begins with this much that was written already: a line to compare the next with.
+    written: usize,
+    previous: Range<usize>,
+    scratch: Scratch,
+    pub(super) summary: Summary,
+}
+
+#[derive(Default)]
+struct Scratch {
+    computed_key: String,
+    respelled_key: String,
+    timestamp: String,
+    digest: String,
+}
+
+/// A record with its key and timestamp as the target spells them.
+#[derive(Clone, Copy)]
+pub(super) struct Line<'r> {
+    pub(super) subject: Subject<'r>,
+    pub(super) key: Option<&'r str>,
+    pub(super) timestamp: Option<&'r str>,
+    /// The key is stored in classic CDX that is plain, and the timestamp is digits.
+    pub(super) has_plain_start: bool,
+}
+
+impl Encoder {
+    pub(super) fn new(options: &WriterBuilder) -> Self {
+        let (header, columns) = match &options.format {
+            Format::Cdx(legend) => (format!("{legend}\n"), classic::Columns::of(legend)),
+            Format::OpenWayback => (format!("{HEADER} {}\n", Version::CURRENT), Default::default()),
+            _ => Default::default(),
+        };
+        Self {
+            format: options.format.clone(),
+            compact: options.compact && options.format.dialect() != Dialect::Cdx,
+            rekey: options.rekey,
+            columns,
+            buffer: header.into_bytes(),
+            written: 0,
+            previous: 0..0,
+            scratch: Scratch::default(),
+            summary: Summary::default(),
+        }
+    }
+
+    #[inline]
+    pub(super) fn pending(&self) -> &[u8] {
+        &self.buffer[self.written..]
+    }
+
+    pub(super) fn clear_pending(&mut self) {
+        self.buffer.copy_within(self.previous.clone(), 0);
+        self.written = self.previous.len();
+        self.previous = 0..self.written;
+        self.buffer.truncate(self.written);
+    }
+
+    pub(super) fn push(&mut self, subject: Subject<'_>) {
+        let start = self.buffer.len();
+        match subject {
+            Subject::Record(record) if record.is_in(&self.format) && self.copy(record) => {}
+            _ => self.convert(subject),
+        }
+        if !self.summary.is_out_of_order {
+            self.summary.is_out_of_order = self.buffer[self.previous.clone()] > self.buffer[start..];
+        }
+        self.previous = start..self.buffer.len();
+        self.buffer.push(b'\n');
+        self.summary.records += 1;
+    }
+
+    /// Writes a line of the target's format with its own bytes, unless it has to be rewritten.
+    fn copy(&mut self, record: &Record<'_>) -> bool {
+        let (start, mut line) = (self.buffer.len(), record.as_bytes());
+        let dialect = record.row.traits.dialect;
+        if self.compact || record.is_repaired() {
+            return false;
+        }
+        if self.rekey.is_some() {
+            // Only where the key comes first can the rest of the line be kept as it is.
+            let delimiter = match &self.format {
+                Format::Cdx(legend) if legend.column_of(Slot::Key) == Some(0) => legend.delimiter() as u8,
+                Format::Cdxj | Format::OpenWayback => b' ',
+                _ => return false,
+            };
+            let Scratch { computed_key, respelled_key, .. } = &mut self.scratch;
+            let key = key(Subject::Record(record), dialect, self.rekey, computed_key, respelled_key, &mut self.summary);
+            text::push_field(&mut self.buffer, key.unwrap_or("-"), delimiter);
+            line = &line[memchr::memchr(delimiter, line).unwrap_or(line.len())..];
+        }
+        self.buffer.extend_from_slice(line);
+        if dialect != Dialect::Jsonl {
+            text::guard_line_start(&mut self.buffer, start);
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn convert(&mut self, subject: Subject<'_>) {
+        let (target, scratch, summary) = (self.format.dialect(), &mut self.scratch, &mut self.summary);
+        let (stored_key, stored_time) = (subject.text(Slot::Key), subject.text(Slot::Timestamp));
+        let is_openwayback = target == Dialect::OpenWayback || subject.dialect() == Some(Dialect::OpenWayback);
+        let keeps_key = stored_key.is_some() && self.rekey.is_none() && !is_openwayback;
+        let keeps_time = stored_time.is_some_and(|it| it.len() == 14 && number::is_digits(it.as_bytes()))
+            && target != Dialect::OpenWayback
+            && !self.columns.has_unix_time;
+        let line = Line {
+            subject,
+            key: match keeps_key {
+                true => stored_key,
+                false => {
+                    key(subject, target, self.rekey, &mut scratch.computed_key, &mut scratch.respelled_key, summary)
+                }
+            },
+            timestamp: match keeps_time {
+                true => stored_time,
+                false => timestamp(subject, &self.format, &mut scratch.timestamp, summary),
+            },
+            has_plain_start: keeps_key && keeps_time && subject.is_plain() && subject.dialect() == Some(Dialect::Cdx),
+        };
+        let out = &mut self.buffer;
+        match &self.format {
+            Format::Cdxj if !self.compact => json::push_cdxj(out, &line, false),
+            Format::Cdxj => json::push_compact_cdxj(out, &line),
+            Format::Jsonl => json::push_jsonl(out, &line, self.compact),
+            Format::OpenWayback => openwayback::push(out, &line, self.compact, &mut scratch.digest),
+            Format::Cdx(legend) => self.columns.push(out, legend, &line, summary),
+        }
+    }
+}
+
+#[inline(never)]
+fn key<'r>(
+    subject: Subject<'r>,
+    target: Dialect,
+    rekey: Option<Profile>,
+    computed: &'r mut String,
+    respelled: &'r mut String,
+    summary: &mut Summary,
+) -> Option<&'r str> {
+    let (stored, url) = (subject.text(Slot::Key), subject.text(Slot::Url));
+    summary.not_rekeyed += u64::from(rekey.is_some() && url.is_none());
+    let (key, is_openwayback) = match (url, rekey.or(stored.is_none().then_some(Profile::Pywb))) {
+        (Some(url), Some(profile)) => {
+            computed.clear();
+            if let Some(stored) = stored.filter(|key| key.contains("__wb_")) {
+                let (method, body) = (subject.get("method"), subject.get("requestBody"));
+                *computed = profile.rekey_request(url, stored, method.as_deref(), body.as_deref());
+            } else if profile.key_into(url, computed).is_err() {
+                computed.push_str(url);
+            }
+            (&**computed, false)
+        }
+        _ => (stored?, subject.dialect() == Some(Dialect::OpenWayback)),
+    };
+    respelled.clear();
+    match (is_openwayback, target == Dialect::OpenWayback) {
+        (false, true) => surt::respell_to_openwayback(key, respelled),
+        (true, false) => surt::respell_from_openwayback(key, respelled),
+        _ => return Some(key).filter(|key| !key.is_empty()),
+    }
+    Some(&**respelled).filter(|key| !key.is_empty())
+}
+
+/// Text that has no form of a timestamp stays as it is.
+#[inline(never)]
+fn timestamp<'r>(subject: Subject<'r>, target: &Format, out: &'r mut String, summary: &mut Summary) -> Option<&'r str> {
+    let Some(form) = subject.timestamp_form() else {
+        return subject.text(Slot::Timestamp);
+    };
+    out.clear();
+    let (digits, finest) = match target {
+        Format::OpenWayback => {
+            out.push_str(form.spell_w3cdtf().as_str());
+            return Some(out);
+        }
+        Format::Cdxj | Format::Jsonl if form.precision() > crate::value::Precision::Second => (17, 1_000_000),
+        _ => (14, 1_000_000_000),
+    };
+    if !form.nanosecond().is_multiple_of(finest) {
+        summary.count_dropped("timestamp fraction");
+    }
+    match unix_time(form).filter(|_| matches!(target, Format::Cdx(legend) if legend.has_unix_time())) {
+        Some(seconds) => out.push_str(itoa::Buffer::new().format(seconds)),
+        None => out.push_str(form.spell_digits(digits).as_str()),
+    }
+    Some(out)
+}
+
+/// Seconds since 1970, if a reader would take them for that: 4 to 11 digits.
+fn unix_time(form: Timestamp) -> Option<i64> {
+    form.is_possible().then(|| form.unix_seconds()).filter(|seconds| (1000..100_000_000_000).contains(seconds))
+}

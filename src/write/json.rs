@@ -1,0 +1,82 @@
+//! Lines of CDXJ and jsonl.
+
+use super::encoder::Line;
+use crate::cdxj::json::Block;
+use crate::row::{Dialect, OTHER, Slot};
+use crate::text;
+
+#[inline(always)]
+pub(super) fn push_cdxj(out: &mut Vec<u8>, line: &Line<'_>, compact: bool) {
+    push_key_and_timestamp(out, line);
+    let mut block = Block::open(out, compact);
+    push_common(&mut block, line, compact);
+    line.subject.for_each_extra(|name, value| block.member(own_name(name, Dialect::Cdxj), &value));
+    block.close();
+}
+
+#[inline(never)]
+pub(super) fn push_compact_cdxj(out: &mut Vec<u8>, line: &Line<'_>) {
+    push_cdxj(out, line, true);
+}
+
+#[inline(never)]
+pub(super) fn push_jsonl(out: &mut Vec<u8>, line: &Line<'_>, compact: bool) {
+    let mut block = Block::open(out, compact);
+    for (name, text) in [("urlkey", line.key), ("timestamp", line.timestamp)] {
+        if let Some(text) = text {
+            block.text(name, [text], line.has_plain_start);
+        }
+    }
+    push_common(&mut block, line, compact);
+    line.subject.for_each_extra(|name, value| block.member(name, &value));
+    block.close();
+}
+
+/// The first two fields, and the space after them.
+#[inline(always)]
+pub(super) fn push_key_and_timestamp(out: &mut Vec<u8>, line: &Line<'_>) {
+    let start = out.len();
+    text::push_field(out, line.key.unwrap_or("-"), b' ');
+    out.push(b' ');
+    if line.has_plain_start {
+        out.extend_from_slice(line.timestamp.unwrap_or("-").as_bytes());
+    } else {
+        let timestamp = out.len();
+        text::push_field(out, line.timestamp.unwrap_or("-"), b' ');
+        if out[timestamp] == b'{' {
+            text::escape_in_place(out, timestamp);
+        }
+        // A reader takes a line with a tab before its block for tab-separated CDX.
+        if out[start..].contains(&b'\t') {
+            let fields = out.split_off(start);
+            fields
+                .iter()
+                .for_each(|&byte| if byte == b'\t' { out.extend(text::percent(byte)) } else { out.push(byte) });
+        }
+    }
+    out.push(b' ');
+    text::guard_line_start(out, start);
+}
+
+#[inline(always)]
+fn push_common(block: &mut Block<'_>, line: &Line<'_>, compact: bool) {
+    let (subject, plain) = (line.subject, line.subject.is_plain());
+    // Spelled out rather than looped over, so that each name is a constant.
+    macro_rules! members {
+        ($($slot:ident $name:literal $is_number:literal),*) => {$(
+            match subject.text(Slot::$slot) {
+                Some(text) if compact && $is_number => block.number($name, text),
+                Some(text) => block.text($name, [text], plain),
+                None => {}
+            }
+        )*};
+    }
+    members!(Url "url" false, Mime "mime" false, Status "status" true, Digest "digest" false, Redirect "redirect" false,
+        RobotFlags "robotflags" false, Length "length" true, Offset "offset" true, Filename "filename" false);
+}
+
+/// The name of an extra member, without an `other-` that this dialect has no need for.
+pub(super) fn own_name(name: &str, dialect: Dialect) -> &str {
+    let is_free = |own: &&str| Slot::named(own).is_some() && Slot::of_member(own.as_bytes(), dialect).is_none();
+    name.strip_prefix(OTHER).filter(is_free).unwrap_or(name)
+}

@@ -1,0 +1,29 @@
+//! Writes records and captures in any format, converting where it has to.
+//!
+//! A record that is written in the format it was read in keeps its bytes. What a format cannot
+//! hold is counted in the [`Summary`].
+
+mod classic;
+mod encoder;
+mod json;
+mod openwayback;
+mod output;
+mod subject;
+mod summary;
+mod writer;
+
+pub use subject::Writable;
+pub use summary::Summary;
+pub use writer::{Writer, WriterBuilder};
+
+/// A failure to write. The output is then incomplete.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The stream failed.
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+    /// The stream failed in an earlier call.
+    #[error("an earlier write failed, so the output is incomplete")]
+    AlreadyFailed,
+}

@@ -1,0 +1,105 @@
+//! What a writer takes, seen in one way.
+
+use crate::cdxj::members::Value;
+use crate::record::extras;
+use crate::row::{Dialect, Slot};
+use crate::value::Timestamp;
+use crate::{Capture, Record};
+use std::borrow::Cow;
+
+/// What a [`Writer`](super::Writer) takes: a [`Record`] or a [`Capture`].
+///
+/// It cannot be implemented outside this crate.
+pub trait Writable: sealed::Sealed {}
+
+pub(super) mod sealed {
+    pub trait Sealed {
+        fn subject(&self) -> Subject<'_>;
+    }
+
+    #[derive(Clone, Copy, Debug)]
+    pub enum Subject<'r> {
+        Record(&'r crate::Record<'r>),
+        Capture(&'r crate::Capture),
+    }
+}
+pub(super) use sealed::Subject;
+
+impl Writable for Record<'_> {}
+impl Writable for Capture {}
+impl<T: Writable + ?Sized> Writable for &T {}
+
+impl sealed::Sealed for Record<'_> {
+    #[inline]
+    fn subject(&self) -> Subject<'_> {
+        Subject::Record(self)
+    }
+}
+
+impl sealed::Sealed for Capture {
+    #[inline]
+    fn subject(&self) -> Subject<'_> {
+        Subject::Capture(self)
+    }
+}
+
+impl<T: Writable + ?Sized> sealed::Sealed for &T {
+    #[inline]
+    fn subject(&self) -> Subject<'_> {
+        (**self).subject()
+    }
+}
+
+impl<'r> Subject<'r> {
+    #[inline(always)]
+    pub(super) fn text(self, slot: Slot) -> Option<&'r str> {
+        match self {
+            Self::Record(record) => record.row.text(slot),
+            Self::Capture(capture) => capture.text(slot),
+        }
+    }
+
+    pub(super) fn get(self, name: &str) -> Option<Cow<'r, str>> {
+        match self {
+            Self::Record(record) => record.get(name),
+            Self::Capture(capture) => capture.get(name),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn dialect(self) -> Option<Dialect> {
+        match self {
+            Self::Record(record) => Some(record.row.traits.dialect),
+            Self::Capture(_) => None,
+        }
+    }
+
+    /// Whether JSON has nothing to escape in the values, the key and the timestamp aside.
+    #[inline(always)]
+    pub(super) fn is_plain(self) -> bool {
+        matches!(self, Self::Record(record) if record.row.traits.plain)
+    }
+
+    /// The timestamp, also if no such date exists.
+    pub(super) fn timestamp_form(self) -> Option<Timestamp> {
+        let text = self.text(Slot::Timestamp)?.as_bytes();
+        match self {
+            Self::Record(record) if record.row.is_unix_time(text) => record.timestamp(),
+            _ => Timestamp::parse_form(text),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn may_have_extras(self) -> bool {
+        !matches!(self, Self::Record(it) if !it.row.traits.extras && it.row.traits.dialect != Dialect::OpenWayback)
+    }
+
+    #[inline(always)]
+    pub(super) fn for_each_extra(self, mut extra: impl FnMut(&str, Value<'r>)) {
+        match self {
+            _ if !self.may_have_extras() => {}
+            Self::Record(record) => extras::for_each(&record.row, &record.letters, &mut extra),
+            Self::Capture(capture) => capture.for_each_extra(&mut extra),
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! What a writer wrote, and what it could not.
+
+use std::collections::BTreeMap;
+
+/// Names come from the input, so their number and length have to be bounded.
+const MAX_NAMES: usize = 256;
+const MAX_NAME_LENGTH: usize = 256;
+
+/// What a [`Writer`](super::Writer) wrote, and what it could not.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Summary {
+    pub(super) records: u64,
+    pub(super) is_out_of_order: bool,
+    pub(super) not_rekeyed: u64,
+    dropped: BTreeMap<String, u64>,
+}
+
+impl Summary {
+    /// How many records were written.
+    pub fn records(&self) -> u64 {
+        self.records
+    }
+
+    /// Whether the lines are in byte order, which a search needs.
+    pub fn is_sorted(&self) -> bool {
+        !self.is_out_of_order
+    }
+
+    /// Each value that the format could not hold, by its name in CDXJ, and how many records lost it.
+    ///
+    /// Digits of a second that were cut count as `timestamp fraction`. After 256 names, the rest
+    /// count as `other members`.
+    pub fn dropped(&self) -> impl Iterator<Item = (&str, u64)> {
+        self.dropped.iter().map(|(name, &count)| (&**name, count))
+    }
+
+    /// How many records kept their stored key though a new one was asked for, because they have no URL.
+    pub fn not_rekeyed(&self) -> u64 {
+        self.not_rekeyed
+    }
+
+    pub(super) fn count_dropped(&mut self, name: &str) {
+        let has_room = self.dropped.len() < MAX_NAMES && name.len() <= MAX_NAME_LENGTH;
+        let name = if has_room || self.dropped.contains_key(name) { name } else { "other members" };
+        match self.dropped.get_mut(name) {
+            Some(count) => *count += 1,
+            None => _ = self.dropped.insert(name.into(), 1),
+        }
+    }
+}

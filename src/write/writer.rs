@@ -1,0 +1,167 @@
+//! Records to a stream.
+
+use super::encoder::Encoder;
+use super::output::Output;
+use super::{Error, Summary, Writable};
+use crate::Format;
+use crate::surt::Profile;
+use std::fmt;
+use std::io::Write;
+
+const BUFFER: usize = 64 << 10;
+
+/// Writes records and captures in one [`Format`], with its legend or header first.
+///
+/// It buffers by itself. Call [`finish`](Self::finish) to learn of a failure in the last bytes: a
+/// writer that is dropped writes them too, but cannot report. To keep the stream, pass `&mut` of it.
+///
+/// ```
+/// use cdxkit::{Format, Writer};
+///
+/// let cdx = " CDX N b a s\norg,example)/ 20240102030405 http://example.org/ 200\n";
+/// let mut cdxj = Vec::new();
+/// let mut writer = Writer::new(&mut cdxj, Format::Cdxj);
+/// for record in cdxkit::records(cdx) {
+///     writer.write(&record?)?;
+/// }
+/// assert!(writer.finish()?.is_sorted());
+/// assert_eq!(cdxj, b"org,example)/ 20240102030405 {\"url\": \"http://example.org/\", \"status\": \"200\"}\n");
+/// # Ok::<(), cdxkit::Error>(())
+/// ```
+pub struct Writer<W: Write> {
+    output: Output<W>,
+    encoder: Encoder,
+    is_finished: bool,
+}
+
+/// The options of a [`Writer`].
+///
+/// ```
+/// use cdxkit::surt::Profile;
+/// use cdxkit::{Capture, Format, WriterBuilder};
+///
+/// let mut index = Vec::new();
+/// let mut writer = WriterBuilder::new(Format::Cdxj).compact(true).rekey(Profile::Warcio).build(&mut index);
+/// writer.write(Capture::new("http://example.org/a/", "2024".parse()?).set_status(200))?;
+/// writer.finish()?;
+/// assert_eq!(index, b"org,example)/a/ 20240101000000 {\"url\":\"http://example.org/a/\",\"status\":200}\n");
+/// # Ok::<(), cdxkit::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct WriterBuilder {
+    pub(super) format: Format,
+    pub(super) compact: bool,
+    pub(super) rekey: Option<Profile>,
+    #[cfg(feature = "gzip")]
+    gzip: bool,
+}
+
+impl WriterBuilder {
+    /// The options that [`Writer::new`] uses.
+    pub fn new(format: Format) -> Self {
+        Self {
+            format,
+            compact: false,
+            rekey: None,
+            #[cfg(feature = "gzip")]
+            gzip: false,
+        }
+    }
+
+    /// Writes JSON in the style of the WACZ specification rather than pywb's: no spaces, numbers
+    /// as numbers, and UTF-8 for what is not ASCII. Lines of the same format are restyled too.
+    pub fn compact(mut self, yes: bool) -> Self {
+        self.compact = yes;
+        self
+    }
+
+    /// Computes each key anew from the URL. A key for a request other than GET keeps its request part.
+    pub fn rekey(mut self, profile: Profile) -> Self {
+        self.rekey = Some(profile);
+        self
+    }
+
+    /// Compresses the output as one gzip member.
+    #[cfg(feature = "gzip")]
+    pub fn gzip(mut self, yes: bool) -> Self {
+        self.gzip = yes;
+        self
+    }
+
+    /// A writer with these options.
+    pub fn build<W: Write>(&self, stream: W) -> Writer<W> {
+        let output = match () {
+            #[cfg(feature = "gzip")]
+            () if self.gzip => Output::gzip(stream),
+            () => Output::plain(stream),
+        };
+        Writer { output, encoder: Encoder::new(self), is_finished: false }
+    }
+}
+
+impl<W: Write> Writer<W> {
+    /// Writes `format` to `stream`. [`WriterBuilder`] has the options.
+    pub fn new(stream: W, format: Format) -> Self {
+        WriterBuilder::new(format).build(stream)
+    }
+
+    /// Writes one line. No value can break it: what would, is escaped.
+    ///
+    /// # Errors
+    ///
+    /// If the stream fails, or has failed before.
+    #[inline]
+    pub fn write(&mut self, record: &(impl Writable + ?Sized)) -> Result<(), Error> {
+        self.output.check()?;
+        self.encoder.push(record.subject());
+        if self.encoder.pending().len() >= BUFFER { self.drain() } else { Ok(()) }
+    }
+
+    /// Passes all lines so far on to the stream, and flushes it.
+    ///
+    /// # Errors
+    ///
+    /// As [`write`](Self::write).
+    pub fn flush(&mut self) -> Result<(), Error> {
+        self.drain()?;
+        self.output.flush()
+    }
+
+    /// Writes what is left, and tells what was written.
+    ///
+    /// # Errors
+    ///
+    /// As [`write`](Self::write).
+    pub fn finish(mut self) -> Result<Summary, Error> {
+        self.end()?;
+        Ok(std::mem::take(&mut self.encoder.summary))
+    }
+
+    fn end(&mut self) -> Result<(), Error> {
+        self.is_finished = true;
+        self.drain()?;
+        self.output.finish()
+    }
+
+    #[inline(never)]
+    fn drain(&mut self) -> Result<(), Error> {
+        self.output.write_all(self.encoder.pending())?;
+        self.encoder.clear_pending();
+        Ok(())
+    }
+}
+
+impl<W: Write> Drop for Writer<W> {
+    fn drop(&mut self) {
+        if !self.is_finished {
+            let _ = self.end();
+        }
+    }
+}
+
+impl<W: Write> fmt::Debug for Writer<W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Writer").field("summary", &self.encoder.summary).finish_non_exhaustive()
+    }
+}
