@@ -63,7 +63,7 @@ fn every_kind_of_search_for_a_url_finds_its_own_key() {
         for &profile in Profile::ALL {
             let key = profile.key_or_url(url).replace(' ', "%20").replace('\n', "%0A");
             let is_ordinary = key != url.replace(' ', "%20") && url.matches("://").count() == 1;
-            let kinds = match is_ordinary && url.starts_with("http") && !url.contains("@www") {
+            let kinds = match is_ordinary && url.starts_with("http") {
                 true => &[Match::Exact, Match::Prefix, Match::Domain][..],
                 false => &[Match::Exact],
             };

@@ -40,11 +40,28 @@ impl Profile {
         let url = url.split_once('#').map_or(url, |(url, _)| url);
         let body = match request_body {
             Some(body) => body.to_owned(),
+            None if self == Self::Warcio => without_added_escapes(&body_arguments(url, stored_key).join("&")),
             None => body_arguments(url, stored_key).join("&"),
         };
         let method = method.unwrap_or(stored_method).to_ascii_uppercase();
-        self.key_or_url(append_request(url, &method, Some(&*body).filter(|b| !b.is_empty())))
+        // warcio.js writes the separator even when nothing follows.
+        let body = Some(&*body).filter(|body| !body.is_empty() || self.is_warcio());
+        self.key_or_url(append_request(url, &method, body))
     }
+}
+
+/// warcio.js puts a URL in lower case first, so an escape in upper case is one that its parser
+/// added. The parser has to add it again, or it would come out in lower case.
+fn without_added_escapes(body: &str) -> String {
+    let mut rest = body.as_bytes();
+    let mut out = Vec::with_capacity(rest.len());
+    while let Some(&first) = rest.first() {
+        let is_added = |&byte: &u8| (!byte.is_ascii() || b"<>".contains(&byte)) && rest.starts_with(&escape::of(byte));
+        let added = escape::leading(rest).filter(is_added);
+        out.push(added.unwrap_or(first));
+        rest = &rest[if added.is_some() { 3 } else { 1 }..];
+    }
+    escape::text(&out).into_owned()
 }
 
 pub(super) fn is_request_key(key: &[u8]) -> bool {

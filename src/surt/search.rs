@@ -87,12 +87,22 @@ impl Profile {
     fn host_ranges(self, url: &[u8], or_below: bool) -> Option<Vec<KeyRange>> {
         let host = host_of_url(url.trim_ascii())?.to_ascii_lowercase();
         let root = [b"http://", &host[..], b"/"].concat();
-        let key = self.key(root).ok()?;
+        let mut ranges = self.ranges_around(&self.key(root).ok()?, or_below)?;
+        // A key may have its host in another place: warcio.js keeps a final dot, and a `www` that
+        // is in upper case or follows a user name.
+        let own_key = self.key_or_url(url);
+        if !ranges.iter().any(|range| range.contains(&own_key)) {
+            ranges.extend(self.ranges_around(&own_key, or_below).into_iter().flatten());
+        }
+        Some(ranges)
+    }
+
+    fn ranges_around(self, key: &str, or_below: bool) -> Option<Vec<KeyRange>> {
         match self {
-            Self::Identity => KeyRange::for_url_host(&key, or_below),
-            Self::HostFirst | Self::Aggressive => KeyRange::for_host_first_host(&key, or_below),
-            Self::OpenWayback => KeyRange::for_openwayback_host(&key, or_below),
-            _ => KeyRange::for_surt_host(&key, or_below),
+            Self::Identity => KeyRange::for_url_host(key, or_below),
+            Self::HostFirst | Self::Aggressive => KeyRange::for_host_first_host(key, or_below),
+            Self::OpenWayback => KeyRange::for_openwayback_host(key, or_below),
+            _ => KeyRange::for_surt_host(key, or_below),
         }
     }
 
