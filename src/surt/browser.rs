@@ -84,10 +84,10 @@ fn canonical_query(rules: Rules, query: &[u8], url: &str) -> Option<Vec<u8>> {
     Some(query.into_bytes())
 }
 
-fn is_escaped_in_path(byte: u8) -> bool {
+pub(super) fn is_escaped_in_path(byte: u8) -> bool {
     !byte.is_ascii_graphic() || matches!(byte, b'"' | b'<' | b'>' | b'`' | b'{' | b'}')
 }
 
-fn is_escaped_in_query(byte: u8) -> bool {
+pub(super) fn is_escaped_in_query(byte: u8) -> bool {
     !byte.is_ascii_graphic() || matches!(byte, b'"' | b'<' | b'>' | b'\'')
 }

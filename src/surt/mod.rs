@@ -21,7 +21,6 @@
 //! | tell which profile wrote an index | [`Detector`] |
 //! | move a key to another profile | [`Profile::rekey`] |
 //! | write a Heritrix scope | [`transform`] |
-#![allow(dead_code, unused_imports)]
 
 mod aggressive;
 mod browser;
@@ -53,5 +52,8 @@ pub use range::{KeyRange, Match};
 pub use request::{Request, RequestStyle};
 pub use rules::Rules;
 
-pub(crate) use detect::fitting;
-pub(crate) use respell::{respell_from_openwayback, respell_to_openwayback};
+#[allow(unused_imports, reason = "their callers depend on the features")]
+pub(crate) use {
+    detect::fitting,
+    respell::{respell_from_openwayback, respell_to_openwayback},
+};

@@ -70,7 +70,8 @@ impl Profile {
 
     /// Appends the key of a URL to `out`.
     ///
-    /// The `pywb`, `wayback` and `warcio` profiles allocate nothing else for an ordinary URL.
+    /// The `pywb`, `wayback` and `warcio` profiles allocate nothing else for an ordinary URL of
+    /// up to 8,000 bytes.
     ///
     /// # Errors
     ///

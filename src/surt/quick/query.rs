@@ -1,0 +1,146 @@
+//! A query of a few dozen arguments at most, with no session id.
+
+use std::ops::Range;
+
+use super::draft::{Draft, is_low_or_not_ascii};
+use super::{BROWSER, CLASSIC, Family, LITERAL};
+use crate::surt::browser::is_escaped_in_query;
+use crate::surt::{Profile, session};
+
+const MAX_ARGUMENTS: usize = 64;
+
+/// Where an argument stands in the key.
+#[derive(Clone, Copy, Default)]
+struct Argument {
+    start: u16,
+    end: u16,
+}
+
+impl Argument {
+    #[inline(always)]
+    fn range(self) -> Range<usize> {
+        self.start.into()..self.end.into()
+    }
+}
+
+/// Starts at the question mark.
+#[inline(always)]
+pub(super) fn push<const FAMILY: Family, const SIZE: usize>(
+    draft: &mut Draft<'_, SIZE>,
+    profile: Profile,
+) -> Option<()> {
+    draft.at += 1;
+    if FAMILY != LITERAL && draft.is_at_end() {
+        return Some(());
+    }
+    draft.push(b'?')?;
+    let mut arguments = [Argument::default(); MAX_ARGUMENTS];
+    let arguments = push_unsorted::<FAMILY, SIZE>(draft, &mut arguments)?;
+    let key = &*draft.key;
+    let text = |argument: Argument| &key[argument.range()];
+    let has_moved = match FAMILY {
+        CLASSIC if arguments.iter().any(|&argument| session::may_end_id(text(argument))) => return None,
+        CLASSIC => sort(arguments, |a, b| is_before_by_name_then_value(text(a), text(b))),
+        BROWSER if profile == Profile::Warcio => sort(arguments, |a, b| is_before(text(a), text(b))),
+        BROWSER if arguments.iter().all(|&argument| survives_form_encoding(text(argument))) => {
+            let name = |argument| text(argument).split(|&byte| byte == b'=').next();
+            sort(arguments, |a, b| name(a) < name(b))
+        }
+        BROWSER => return None,
+        _ => false,
+    };
+    if has_moved { rewrite(draft, arguments) } else { Some(()) }
+}
+
+#[inline(always)]
+fn push_unsorted<'a, const FAMILY: Family, const SIZE: usize>(
+    draft: &mut Draft<'_, SIZE>,
+    arguments: &'a mut [Argument; MAX_ARGUMENTS],
+) -> Option<&'a mut [Argument]> {
+    let (mut count, mut start) = (0, draft.len as u16);
+    loop {
+        if FAMILY != CLASSIC || draft.peek(0) != b'%' {
+            draft.push_until(|_, byte| needs_a_look::<FAMILY>(byte))?;
+        }
+        let end = draft.len as u16;
+        *arguments.get_mut(count)? = Argument { start, end };
+        if draft.is_at_end() {
+            return arguments.get_mut(..=count);
+        }
+        if FAMILY == CLASSIC {
+            let byte = draft.take_decoded()?;
+            draft.push_normalized(byte)?;
+        } else {
+            draft.push_printable(|byte| FAMILY == BROWSER && is_escaped_in_query(byte))?;
+        }
+        if draft.last() == b'&' {
+            (count, start) = (count + 1, end + 1);
+        }
+    }
+}
+
+#[inline(always)]
+fn needs_a_look<const FAMILY: Family>(byte: u8) -> bool {
+    match FAMILY {
+        CLASSIC => is_low_or_not_ascii(byte, b'&') | (byte == 0x7F),
+        BROWSER => is_low_or_not_ascii(byte, b'\'') & (byte != b'%') | (byte | 2 == b'>') | (byte == 0x7F),
+        _ => is_low_or_not_ascii(byte, b'#'),
+    }
+}
+
+/// A stable insertion sort, which says whether it moved anything.
+#[inline(always)]
+fn sort(arguments: &mut [Argument], is_before: impl Fn(Argument, Argument) -> bool) -> bool {
+    let mut has_moved = false;
+    for next in 1..arguments.len() {
+        let (argument, mut place) = (arguments[next], next);
+        while place > 0 && is_before(argument, arguments[place - 1]) {
+            arguments[place] = arguments[place - 1];
+            place -= 1;
+            has_moved = true;
+        }
+        arguments[place] = argument;
+    }
+    has_moved
+}
+
+/// Most arguments differ in their first byte, which is too soon to call `memcmp` for.
+#[inline(always)]
+fn is_before(a: &[u8], b: &[u8]) -> bool {
+    a.iter().lt(b)
+}
+
+#[inline(always)]
+fn is_before_by_name_then_value(a: &[u8], b: &[u8]) -> bool {
+    for (index, (&x, &y)) in a.iter().zip(b).enumerate() {
+        if x != y {
+            return (x == b'=') | (y != b'=') & (x < y);
+        }
+        if x == b'=' {
+            return is_before(&a[index..], &b[index..]);
+        }
+    }
+    a.len() < b.len()
+}
+
+/// Whether the older warcio.js, which decodes and encodes each argument, leaves this one as it is.
+fn survives_form_encoding(argument: &[u8]) -> bool {
+    let is_plain = |text: &[u8]| text.iter().all(|byte| byte.is_ascii_alphanumeric() || b"*-._".contains(byte));
+    let mut pieces = argument.splitn(2, |&byte| byte == b'=');
+    pieces.next().is_some_and(is_plain) && pieces.next().is_some_and(|value| !value.is_empty() && is_plain(value))
+}
+
+/// Writes the query again in the order of `arguments`.
+#[inline(always)]
+fn rewrite<const SIZE: usize>(draft: &mut Draft<'_, SIZE>, arguments: &[Argument]) -> Option<()> {
+    let query = usize::from(arguments.iter().map(|argument| argument.start).min()?)..draft.len;
+    // The URL has been read, so its buffer is free to hold the unsorted query.
+    draft.url.get_mut(query.clone())?.copy_from_slice(draft.key.get(query.clone())?);
+    draft.len = query.start;
+    for argument in arguments {
+        draft.push_verbatim(argument.range())?;
+        draft.push(b'&')?;
+    }
+    draft.len -= 1;
+    Some(())
+}
