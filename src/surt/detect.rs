@@ -1,6 +1,7 @@
 use std::cmp::Reverse;
 
-use super::{Profile, escape, parts, rekey};
+use super::parts::{self, Parts};
+use super::{Profile, escape, rekey};
 
 /// Tells which profiles fit an index, from the URLs and stored keys of its records.
 ///
@@ -19,8 +20,12 @@ use super::{Profile, escape, parts, rekey};
 pub struct Detector {
     counted: u64,
     unmatched: u64,
-    matched: [u64; Profile::ALL.len()],
+    matched: Counts,
+    /// How many request keys each profile fits up to the query.
+    matched_requests: Counts,
 }
+
+type Counts = [u64; Profile::ALL.len()];
 
 impl Detector {
     /// A detector that has seen nothing.
@@ -30,8 +35,11 @@ impl Detector {
 
     /// Takes in one record. It does not count if its URL is not HTTP or its key is a request key.
     pub fn add(&mut self, url: impl AsRef<[u8]>, key: impl AsRef<[u8]>) {
-        if let Some(fits) = fitting(url.as_ref(), key.as_ref()) {
+        let (url, key) = (url.as_ref(), key.as_ref());
+        if let Some(fits) = fitting(url, key) {
             self.add_fitting(fits);
+        } else if let Some(fits) = fitting(parts::cut(url, b'?').0, parts::cut(key, b'?').0) {
+            count(fits, &mut self.matched_requests);
         }
     }
 
@@ -39,9 +47,7 @@ impl Detector {
     pub(crate) fn add_fitting(&mut self, fits: u16) {
         self.counted += 1;
         self.unmatched += u64::from(fits == 0);
-        for (index, matched) in self.matched.iter_mut().enumerate() {
-            *matched += u64::from(fits >> index & 1);
-        }
+        count(fits, &mut self.matched);
     }
 
     /// How many records counted.
@@ -58,9 +64,12 @@ impl Detector {
     }
 
     /// The profiles that fit the most records. It is empty when none fits any.
+    ///
+    /// When no record counted, request keys decide, by what stands before their query.
     pub fn best(&self) -> Vec<Profile> {
-        let most = self.most_matched();
-        let counts = Profile::ALL.iter().zip(self.matched);
+        let matched = if self.counted == 0 { self.matched_requests } else { self.matched };
+        let most = highest(matched);
+        let counts = Profile::ALL.iter().zip(matched);
         let best = counts.filter(|&(_, matched)| matched == most && most > 0);
         best.map(|(&profile, _)| profile).collect()
     }
@@ -73,12 +82,18 @@ impl Detector {
     /// How many records fit some profile but not the best one. More than none is a sign that
     /// several tools wrote the index.
     pub fn mixed(&self) -> u64 {
-        self.counted - self.unmatched - self.most_matched()
+        self.counted - self.unmatched - highest(self.matched)
     }
+}
 
-    fn most_matched(&self) -> u64 {
-        self.matched.into_iter().max().unwrap_or(0)
+fn count(fits: u16, counts: &mut Counts) {
+    for (index, count) in counts.iter_mut().enumerate() {
+        *count += u64::from(fits >> index & 1);
     }
+}
+
+fn highest(counts: Counts) -> u64 {
+    counts.into_iter().max().unwrap_or(0)
 }
 
 /// One bit for each index in [`Profile::ALL`], set if that profile's tools store `key` for `url`.
@@ -93,10 +108,11 @@ pub(crate) fn fitting(url: &[u8], key: &[u8]) -> Option<u16> {
         // Only a key that is shorter can grow into the stored one.
         computed == key || computed.len() < key.len() && escape::for_line(computed.into()) == key
     };
+    let is_surt = can_only_be_surt(url, key.as_bytes());
     let mut fits = 0;
     let mut computed = String::with_capacity(url.len() + 8);
     for (index, &profile) in Profile::ALL.iter().enumerate() {
-        if !could_write(profile, url, key.as_bytes()) {
+        if is_surt && matches!(profile, Profile::OpenWayback | Profile::HostFirst | Profile::Aggressive) {
             continue;
         }
         computed.clear();
@@ -112,16 +128,11 @@ pub(crate) fn fitting(url: &[u8], key: &[u8]) -> Option<u16> {
     Some(fits)
 }
 
-/// Rules out, by the key's first characters, the styles that are slow to compute.
-fn could_write(profile: Profile, url: &[u8], key: &[u8]) -> bool {
-    if parts::starts_with_any_case(key, b"http") {
-        return true;
-    }
-    let (head, _) = parts::cut(key, b'/');
-    let is_odd = || url.iter().any(|&b| b == b')' || b == b'%' || !b.is_ascii());
-    match profile {
-        Profile::OpenWayback => key.starts_with(b"(") || !head.ends_with(b")") || is_odd(),
-        Profile::HostFirst | Profile::Aggressive => !head.ends_with(b")") || is_odd(),
-        _ => true,
-    }
+/// Whether a key begins like `org,example)`, and the URL gives no other style a way to write that.
+fn can_only_be_surt(url: &[u8], key: &[u8]) -> bool {
+    let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || b".-_:".contains(byte);
+    let has_plain_host = |(_, parts): (_, Parts<'_>)| {
+        parts.authority.last().is_some_and(u8::is_ascii_alphanumeric) && parts.authority.iter().all(is_plain)
+    };
+    parts::cut(key, b'/').0.ends_with(b")") && !key.starts_with(b"(") && Parts::of(url).is_some_and(has_plain_host)
 }
