@@ -11,17 +11,23 @@ use super::{Profile, Rules, escape, host, path};
 /// Punycode takes quadratic time, and no real host comes near this many bytes.
 const MAX_INTERNATIONAL_HOST: usize = 4096;
 
-/// The key, or `None` when the URL is its own key.
-pub(super) fn key(rules: Rules, url: &str) -> Option<Vec<u8>> {
-    let (scheme, rest) = url.split_once(':')?;
-    if scheme != "http" && scheme != "https" {
-        return None;
-    }
-    let shorter = rest.as_bytes().strip_prefix(b"//");
-    let rest = match shorter.and_then(host::without_www) {
-        Some(shorter) if !rules.keep.www => &rest[rest.len() - shorter.len()..],
-        _ => rest,
+pub(super) fn push_key(rules: Rules, url: &str, out: &mut String) {
+    let Some((scheme @ ("http" | "https"), rest)) = url.split_once(':') else {
+        return out.push_str(url);
     };
+    let (slashes, rest) = match rest.as_bytes().strip_prefix(b"//").and_then(host::without_www) {
+        Some(shorter) if !rules.keep.www => ("//", &rest[rest.len() - shorter.len()..]),
+        _ => ("", rest),
+    };
+    match key(rules, scheme, rest) {
+        Some(key) => out.push_str(&escape::text(&key)),
+        // The URL is its own key, but has lost its `www` by now.
+        None => out.extend([scheme, ":", slashes, rest]),
+    }
+}
+
+/// `None` when the URL does not parse.
+fn key(rules: Rules, scheme: &str, rest: &str) -> Option<Vec<u8>> {
     let rest = if rules.keep.case { Cow::Borrowed(rest) } else { Cow::Owned(rest.to_lowercase()) };
 
     let mut tidy = parts::trim_end(rest.as_bytes(), |byte| byte <= b' ').to_vec();
@@ -36,7 +42,7 @@ pub(super) fn key(rules: Rules, url: &str) -> Option<Vec<u8>> {
     let port = parts::port(port, u16::MAX.into()).ok()?;
     let port = port.filter(|&port| Some(port) != parts::default_port(scheme.as_bytes()));
 
-    let mut key = Vec::with_capacity(url.len());
+    let mut key = Vec::with_capacity(rest.len());
     let host = canonical_host(host)?;
     host::push_reversed(host.as_bytes(), rules.keep.ipv4_order, &mut key);
     parts::push_port(port, &mut key);

@@ -122,11 +122,7 @@ impl Rules {
                 respell::respell_to_openwayback(&escape::text(&classic::key(rules, url)?), out);
             }
             Profile::Warcio | Profile::Warcio2022 | Profile::Warcio2021 => {
-                let url = escape::text(url);
-                match browser::key(self, &url) {
-                    Some(key) => out.push_str(&escape::text(&key)),
-                    None => out.push_str(&url),
-                }
+                browser::push_key(self, &escape::text(url), out);
             }
             Profile::Wacz => out.push_str(&literal::wacz_key(self.keep, &escape::text(url))),
             Profile::Aggressive => {

@@ -11,10 +11,7 @@ pub(super) fn leaves(documents: &[Value<'_>], style: RequestStyle) -> Option<Vec
     for document in documents {
         walk.value(&Text::default(), document)?;
     }
-    let leaves = match style {
-        RequestStyle::Warcio => walk.leaves,
-        _ => json::without_repeats(walk.leaves),
-    };
+    let leaves = json::without_repeats(walk.leaves);
     let leaves = leaves.iter().map(|(name, value)| Some((string(name, style)?, string(value, style)?)));
     leaves.collect()
 }
@@ -41,6 +38,8 @@ impl Walk {
             }
             // The Python tools leave out what has no name.
             _ if name.0.is_empty() && self.style != RequestStyle::Warcio => {}
+            // warcio.js leaves out an empty string instead.
+            Value::Text(text) if text.0.is_empty() && self.style == RequestStyle::Warcio => {}
             Value::Text(text) => self.leaf(name, text.clone()),
             Value::Word(written) => self.leaf(name, Text(word(written, self.style)?.into_bytes())),
         }
