@@ -77,3 +77,49 @@ fn to_punycode(label: &str) -> Option<String> {
     }
     Some(format!("xn--{}", punycode::encode_str(label)?))
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::surt::Profile;
+
+    fn respelled(key: &str, respell: fn(&str, &mut String)) -> String {
+        let mut out = String::new();
+        respell(key, &mut out);
+        out
+    }
+
+    #[test]
+    fn addresses_ports_and_punycode_are_respelled() {
+        for (surt, openwayback) in [
+            ("org,example:8080)/a", "(org,example,:8080)/a"),
+            ("7,2,0,192)/", "(192.0.2.7)/"),
+            ("example,xn--bcher-kva)/", "(example,bücher,)/"),
+            ("dns:example.org", "dns:example.org"),
+        ] {
+            assert_eq!(respelled(surt, respell_to_openwayback), openwayback);
+            assert_eq!(respelled(openwayback, respell_from_openwayback), surt);
+        }
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            cases: ProptestConfig::default().cases * 8,
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn a_key_comes_back_from_its_openwayback_spelling(
+            profile in prop::sample::select(&Profile::ALL[..6]),
+            url in r"http://((a|1|07|255|é|xn--|xn--bcher-kva|,|\.){1,8}|(1|07|255)(\.[0-9]){3}|\[::(1|a:1|1\.2\.3\.4)\])(:81)?[/?)a]{0,4}",
+        ) {
+            let key = profile.key_or_url(url);
+            prop_assert_eq!(respelled(&respelled(&key, respell_to_openwayback), respell_from_openwayback), key);
+        }
+    }
+}
