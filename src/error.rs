@@ -28,4 +28,8 @@ pub enum Error {
     /// An index cannot be written.
     #[error(transparent)]
     Write(#[from] crate::write::Error),
+    /// An index cannot be opened or searched.
+    #[cfg(feature = "index")]
+    #[error(transparent)]
+    Index(#[from] crate::index::Error),
 }

@@ -17,6 +17,8 @@ pub mod value;
 pub mod write;
 
 pub use error::Error;
+#[cfg(feature = "index")]
+pub use index::{Index, IndexBuilder, Query};
 pub use limits::Limits;
 pub use read::{Reader, Records, records};
 pub use record::{Capture, Format, Record, UnknownFormat};

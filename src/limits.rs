@@ -58,8 +58,8 @@ impl Limits {
         self
     }
 
-    /// The largest ZipNum block, compressed or inflated, and the most that the compressed plain
-    /// indexes of one WACZ may inflate to. Default: 64 MiB.
+    /// The largest ZipNum block, compressed or inflated, and the largest compressed entry of a WACZ
+    /// that is inflated to be read in place. Default: 64 MiB.
     #[must_use]
     pub const fn block_size(mut self, bytes: usize) -> Self {
         self.block_size = bytes;
@@ -67,7 +67,8 @@ impl Limits {
     }
 
     /// The memory that a ZipNum summary, a `.loc` file or the list of a WACZ's entries may take
-    /// once loaded. Default: 256 MiB, which holds two to three million blocks.
+    /// once loaded, and the results of a search that have to be put in order of time.
+    /// Default: 256 MiB, which holds two to three million blocks.
     #[must_use]
     pub const fn summary_size(mut self, bytes: usize) -> Self {
         self.summary_size = bytes;

@@ -3,6 +3,7 @@
 
 use std::borrow::Cow;
 
+pub(crate) const GZIP_MAGIC: &[u8] = b"\x1F\x8B";
 pub(crate) const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
 
 /// `bytes` as text, with `%E9` for each byte that is not UTF-8.
@@ -52,6 +53,10 @@ pub(crate) fn trim_end(mut line: &[u8]) -> &[u8] {
         line = rest;
     }
     line
+}
+
+pub(crate) fn without_line_end(line: &[u8]) -> &[u8] {
+    line.strip_suffix(b"\r\n").or(line.strip_suffix(b"\n")).unwrap_or(line)
 }
 
 /// The first line of `input`, with its line end.

@@ -125,3 +125,39 @@ fn the_sample_lines_of_the_specifications_read() {
         assert_eq!(records.version().unwrap().to_string(), "1.0");
     }
 }
+
+fn assert_each_is_found_by_its_url(name: &str, index: &cdxkit::Index, records: &[Record<'_>]) {
+    let is_get = |record: &&Record<'_>| {
+        record.url().is_some_and(|url| url.starts_with("http")) && !record.key().unwrap().contains("__wb_")
+    };
+    for record in records.iter().filter(is_get) {
+        let found = index.search(&cdxkit::Query::url(record.url().unwrap())).unwrap();
+        assert!(found.map(Result::unwrap).any(|it| it.as_bytes() == record.as_bytes()), "{name}: {record}");
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn every_capture_is_found_by_its_own_url() {
+    for (name, bytes, ..) in corpus().into_iter().filter(|(.., profile)| profile.is_some()) {
+        let mut records: Vec<_> = cdxkit::records(&bytes).map(Result::unwrap).collect();
+        records.sort();
+        let mut sorted = match records[0].format() {
+            Format::Cdx(legend) => format!("{legend}\n").into_bytes(),
+            _ => Vec::new(),
+        };
+        records.iter().for_each(|record| sorted.extend([record.as_bytes(), b"\n"].concat()));
+        let index = cdxkit::IndexBuilder::new().add_source(&name, sorted).build().unwrap();
+        assert_each_is_found_by_its_url(&name, &index, &records);
+    }
+    for name in ["iana.wacz", "valid_example_1.wacz", "valid_example_2.wacz"] {
+        let index = cdxkit::Index::open(shared("corpus/wacz").join(name)).unwrap();
+        let shard = cdxkit::source::Storage::open(&index.packages()[0], "indexes/index.cdx.gz").unwrap();
+        let mut bytes = vec![0; shard.size().unwrap() as usize];
+        shard.read_at(0, &mut bytes).unwrap();
+        let records: Vec<_> = cdxkit::records(&bytes).map(Result::unwrap).collect();
+        assert!(!records.is_empty());
+        assert_each_is_found_by_its_url(name, &index, &records);
+    }
+    assert!(cdxkit::Index::open(shared("corpus/wacz/invalid_example_1.wacz")).is_err());
+}

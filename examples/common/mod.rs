@@ -80,23 +80,44 @@ pub fn progress(paths: &[impl AsRef<Path>]) -> ProgressBar {
     bar.with_style(style).with_finish(ProgressFinish::AndClear)
 }
 
-/// Calls `each` with the number and the bytes of every line of standard input that is not too long.
-pub fn for_each_input_line(mut each: impl FnMut(u64, Option<&[u8]>) -> Result) -> Result {
+/// Calls `each` with every URL and where it stood. For `-` they are the lines of standard input,
+/// and one that is too long is reported and given as `None`.
+pub fn for_each_url<W: Write>(
+    urls: &[std::ffi::OsString],
+    output: &mut W,
+    mut each: impl FnMut(&mut W, Option<&[u8]>, &dyn Display) -> Result,
+) -> Result {
     const LIMIT: usize = 16 << 20;
-    let (mut input, mut line) = (io::stdin().lock(), Vec::new());
-    for number in 1.. {
-        line.clear();
-        if input.by_ref().take(LIMIT as u64 + 1).read_until(b'\n', &mut line)? == 0 {
-            break;
+    let (mut input, mut line) = (io::BufReader::with_capacity(1 << 16, io::stdin()), Vec::new());
+    for url in urls {
+        if url != "-" {
+            each(output, Some(url.as_encoded_bytes()), &url.display())?;
+            continue;
         }
-        if line.len() > LIMIT && !line.ends_with(b"\n") {
-            bad_input(format_args!("-: line {number}: the line is longer than the line length limit of {LIMIT} bytes"));
-            input.skip_until(b'\n')?;
-            each(number, None)?;
-        } else {
-            let line = line.strip_suffix(b"\n").unwrap_or(&line);
-            let line = line.strip_suffix(b"\r").unwrap_or(line);
-            each(number, Some(line.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(line)))?;
+        for number in 1u64.. {
+            // Whoever feeds one URL at a time is waiting for its answer.
+            if input.buffer().is_empty() {
+                output.flush()?;
+            }
+            line.clear();
+            if input.by_ref().take(LIMIT as u64 + 2).read_until(b'\n', &mut line)? == 0 {
+                break;
+            }
+            if number == 1 && matches!(line[..], [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] | [0x1F, 0x8B, ..]) {
+                return Err("-: the URLs are in UTF-16 or gzip; give them as plain UTF-8".into());
+            }
+            let url = line.strip_suffix(b"\n").unwrap_or(&line);
+            let url = url.strip_suffix(b"\r").unwrap_or(url);
+            let url = Some(url.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(url)).filter(|_| url.len() <= LIMIT);
+            if url.is_none() {
+                bad_input(format_args!(
+                    "-: line {number}: the line is longer than the line length limit of {LIMIT} bytes"
+                ));
+            }
+            each(output, url, &format_args!("-: line {number}"))?;
+            if url.is_none() && !line.ends_with(b"\n") {
+                input.skip_until(b'\n')?;
+            }
         }
     }
     Ok(())

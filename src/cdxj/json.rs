@@ -79,7 +79,7 @@ impl<'o> Block<'o> {
 }
 
 /// With `ascii`, everything beyond `~` is a `\u` escape, as in Python and unlike `serde_json`.
-fn push_escaped(out: &mut Vec<u8>, text: &str, ascii: bool) {
+pub(crate) fn push_escaped(out: &mut Vec<u8>, text: &str, ascii: bool) {
     let is_special = |byte: u8| (byte < b' ') | (byte == b'"') | (byte == b'\\') | (ascii & (byte > b'~'));
     if !text.bytes().fold(false, |any, byte| any | is_special(byte)) {
         return out.extend_from_slice(text.as_bytes());

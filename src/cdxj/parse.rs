@@ -11,7 +11,7 @@ use std::ops::Range;
 
 /// Parses `line`, which may have a line end, with the default limits.
 #[inline(always)]
-pub(super) fn one_line(line: &[u8], dialect: Dialect) -> Result<Row<'_>, Error> {
+pub(crate) fn one_line(line: &[u8], dialect: Dialect) -> Result<Row<'_>, Error> {
     match scanned(&mut Scanner::new(), line, dialect) {
         Some((row, consumed)) if consumed == line.len() => Ok(row),
         _ => general(line, dialect, &Limits::new()),

@@ -190,7 +190,7 @@ impl Decoder {
         self.searched = 0;
 
         let content = text::trim_end(line);
-        let is_too_long = line.strip_suffix(b"\r\n").or(line.strip_suffix(b"\n")).unwrap_or(line).len() > limit;
+        let is_too_long = text::without_line_end(line).len() > limit;
         if content.is_empty() && !is_too_long {
             let empty_lines = input[line.len()..].iter().take_while(|&&byte| byte == b'\n').count();
             self.note(Oddity::Blank);

@@ -67,14 +67,20 @@ pub enum ErrorKind {
 /// How much is kept of a line that is too long.
 const EXCERPT: usize = 1024;
 
+impl ErrorKind {
+    /// What an error of this kind keeps of its line.
+    pub(crate) fn excerpt<'l>(&self, line: &'l [u8]) -> &'l [u8] {
+        match self {
+            Self::LineTooLong { .. } => &line[..line.len().min(EXCERPT)],
+            _ => crate::text::without_line_end(line),
+        }
+    }
+}
+
 impl Error {
     #[cold]
     pub(super) fn new(line: u64, offset: u64, bytes: &[u8], kind: ErrorKind) -> Self {
-        let bytes = match kind {
-            ErrorKind::LineTooLong { .. } => &bytes[..bytes.len().min(EXCERPT)],
-            _ => bytes.strip_suffix(b"\r\n").or(bytes.strip_suffix(b"\n")).unwrap_or(bytes),
-        };
-        Self(Box::new(Details { line, offset, bytes: bytes.into(), kind }))
+        Self(Box::new(Details { line, offset, bytes: kind.excerpt(bytes).into(), kind }))
     }
 
     pub(super) fn after_lines(mut self, lines: u64) -> Self {

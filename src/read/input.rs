@@ -78,7 +78,7 @@ impl<R: Read> Read for Inflated<R> {
                 _ => corrupt(format!("the gzip stream is corrupt: {error}")),
             }),
             Self::Unknown(stream) => {
-                let is_gzip = stream.as_mut().map(Peeked::peek).transpose()? == Some(&[0x1F, 0x8B]);
+                let is_gzip = stream.as_mut().map(Peeked::peek).transpose()? == Some(crate::text::GZIP_MAGIC);
                 *self = match stream.take() {
                     None => return Ok(0),
                     Some(stream) if !is_gzip => Self::Plain(stream),

@@ -80,7 +80,7 @@ impl LineParser {
 
     /// Parses one whole line of any kind.
     pub(crate) fn general<'a>(&mut self, line: &'a [u8]) -> Result<Record<'a>, ErrorKind> {
-        let length = line.strip_suffix(b"\r\n").or(line.strip_suffix(b"\n")).unwrap_or(line).len();
+        let length = text::without_line_end(line).len();
         if length > self.limits.line_length {
             return Err(ErrorKind::LineTooLong { limit: self.limits.line_length });
         }

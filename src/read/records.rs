@@ -41,6 +41,10 @@ impl<'a> Records<'a> {
         self.decoder().line + self.earlier.as_ref().map_or(0, Earlier::lines)
     }
 
+    pub(crate) fn parser(&self) -> &super::LineParser {
+        &self.decoder().parser
+    }
+
     fn decoder(&self) -> &Decoder {
         self.stream.as_ref().map_or(&self.decoder, |stream| stream.decoder())
     }

@@ -121,11 +121,6 @@ impl Wacz {
         Ok((entry, Window::new(self.0.zip.get_ref().0.clone(), range.clone())))
     }
 
-    /// Whether the entry has to be inflated to be read.
-    pub(crate) fn is_deflated(&self, name: &str) -> bool {
-        self.0.entries.get(name).is_some_and(|entry| entry.method != CompressionMethod::STORE)
-    }
-
     /// An entry of any size from start to end. One that is deflated has its checksum verified.
     pub(crate) fn stream(&self, name: &str) -> io::Result<Box<dyn Read + Send>> {
         let (entry, stored) = self.find(name)?;

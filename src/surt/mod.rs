@@ -51,6 +51,8 @@ pub use profile::Profile;
 pub use range::{KeyRange, Match};
 pub use request::{Request, RequestStyle};
 pub use rules::Rules;
+#[cfg(feature = "index")]
+pub(crate) use search::ranges_of_all;
 
 #[allow(unused_imports, reason = "their callers depend on the features")]
 pub(crate) use {

@@ -133,6 +133,12 @@ impl Profile {
     }
 }
 
+/// The ranges of all these profiles, which may overlap.
+#[cfg(feature = "index")]
+pub(crate) fn ranges_of_all(profiles: &[Profile], url: &[u8], kind: Match) -> Vec<KeyRange> {
+    disjoint(profiles.iter().flat_map(|profile| profile.ranges(url, kind)).collect())
+}
+
 fn ends_with_host(url: &[u8]) -> bool {
     Parts::of(url).is_some_and(|(scheme, parts)| {
         !parts.authority.is_empty() && scheme.len() + "://".len() + parts.authority.len() == url.len()

@@ -32,7 +32,7 @@ impl Algorithm {
 
     /// The length of a hash in bytes.
     #[inline]
-    pub(super) fn size(self) -> usize {
+    pub(crate) fn size(self) -> usize {
         match self {
             Self::Md5 => 16,
             Self::Sha1 => 20,

@@ -77,6 +77,11 @@ impl Timestamp {
             + i64::from(self.second)
     }
 
+    /// Nanoseconds since the start of 1970, whatever the precision.
+    pub(crate) fn instant(self) -> i128 {
+        i128::from(self.unix_seconds()) * 1_000_000_000 + i128::from(self.nanosecond)
+    }
+
     /// The year, from 0 to 9999.
     #[inline]
     pub fn year(self) -> u16 {

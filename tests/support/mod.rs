@@ -9,6 +9,7 @@ use std::sync::Once;
 
 #[path = "../../benches/support/generate.rs"]
 pub mod generate;
+pub mod zipnum;
 
 pub fn data(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(path)

@@ -1,0 +1,207 @@
+//! Finds the indexes in files, folders and packages, and tells their kinds by their content.
+
+use super::file::{Shards, Summary, is_summary};
+use super::{Error, ErrorKind};
+use crate::source::{Folder, Source, Storage, Wacz, Window, open_file};
+use crate::{Limits, Reader, text};
+use std::collections::HashSet;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// Enough for the first line of any usual summary.
+const HEAD: u64 = 64 << 10;
+
+/// An index, not yet sampled.
+pub(crate) struct Found {
+    pub(crate) name: String,
+    pub(crate) kind: Kind,
+}
+
+pub(crate) enum Kind {
+    Lines { bytes: Bytes, is_gzip: bool },
+    ZipNum(Summary, Shards),
+}
+
+pub(crate) enum Bytes {
+    Source(Arc<dyn Source>),
+    Entry(Wacz, String),
+}
+
+impl Bytes {
+    pub(crate) fn stream(&self) -> io::Result<Box<dyn Read + Send>> {
+        match self {
+            Self::Source(source) => Ok(Box::new(Window::whole(source.clone())?)),
+            Self::Entry(package, name) => package.stream(name),
+        }
+    }
+}
+
+/// A file, and where the files beside it are.
+struct Candidate {
+    name: String,
+    bytes: Bytes,
+    /// The storage, and the file's name in it.
+    place: Option<(Arc<dyn Storage>, String)>,
+    /// It was not asked for by name, and has no name of an index.
+    is_optional: bool,
+}
+
+pub(crate) struct Catalog {
+    limits: Limits,
+    pub(crate) found: Vec<Found>,
+    pub(crate) packages: Vec<Wacz>,
+}
+
+impl Catalog {
+    pub(crate) fn new(limits: Limits) -> Self {
+        Self { limits, found: Vec::new(), packages: Vec::new() }
+    }
+
+    pub(crate) fn add_path(&mut self, path: &Path) -> Result<(), Error> {
+        let name = path.display().to_string();
+        if !path.is_dir() {
+            return self.add(Candidate { is_optional: false, ..candidate_at(path)? });
+        }
+        let paths = files_below(path).map_err(|error| Error::new(&name, None, error))?;
+        let hint = "the folder has no index in it";
+        self.add_group(&name, hint, paths.iter().map(|path| candidate_at(path)))
+    }
+
+    pub(crate) fn add_source(&mut self, name: &str, source: Arc<dyn Source>) -> Result<(), Error> {
+        self.add(Candidate { name: name.into(), bytes: Bytes::Source(source), place: None, is_optional: false })
+    }
+
+    pub(crate) fn add_stored(&mut self, name: &str, storage: Arc<dyn Storage>) -> Result<(), Error> {
+        let bytes = Bytes::Source(storage.open(name).map_err(|error| Error::new(name, None, error))?);
+        self.add(Candidate { name: name.into(), bytes, place: Some((storage, name.into())), is_optional: false })
+    }
+
+    /// Adds files that stand together, without the shards of the summaries among them.
+    fn add_group(
+        &mut self,
+        name: &str,
+        if_empty: &str,
+        group: impl Iterator<Item = Result<Candidate, Error>>,
+    ) -> Result<(), Error> {
+        let start = self.found.len();
+        for candidate in group {
+            self.add(candidate?)?;
+        }
+        let mut added = self.found.split_off(start);
+        let shards = added.iter().flat_map(|found| match &found.kind {
+            Kind::ZipNum(_, shards) => shards.display_names().collect(),
+            Kind::Lines { .. } => Vec::new(),
+        });
+        let shards: HashSet<PathBuf> = shards.map(PathBuf::from).collect();
+        added.retain(|found| !shards.contains(Path::new(&found.name)));
+        if added.is_empty() {
+            return Err(Error::new(name, None, ErrorKind::NotSearchable(if_empty.into())));
+        }
+        self.found.append(&mut added);
+        Ok(())
+    }
+
+    fn add(&mut self, candidate: Candidate) -> Result<(), Error> {
+        let Candidate { name, bytes, place, is_optional } = candidate;
+        let fault = |error| Error::new(&name, None, error);
+        let mut head = vec![0; HEAD as usize];
+        let length = bytes.stream().and_then(|stream| fill(stream, &mut head)).map_err(fault)?;
+        let head = &head[..length];
+
+        let kind = match &bytes {
+            Bytes::Source(source) if Wacz::is_magic(head) => {
+                return match Wacz::new(source.clone(), self.limits) {
+                    Ok(package) if !is_optional || package.names().any(is_index_entry) => {
+                        self.add_package(&name, package)
+                    }
+                    Err(error) if !is_optional => Err(fault(error)),
+                    _ => Ok(()),
+                };
+            }
+            _ if is_summary(head, &name) => {
+                let Some((storage, stored_name)) = place else {
+                    let hint =
+                        "a ZipNum summary needs its shards: add it by its path, or with the storage that holds them";
+                    return Err(Error::new(&name, None, ErrorKind::NotSearchable(hint.into())));
+                };
+                let summary = Summary::read(&name, bytes.stream().map_err(fault)?, &self.limits)?;
+                let shards = Shards::locate(&name, storage, &stored_name, &summary, &self.limits)?;
+                Kind::ZipNum(summary, shards)
+            }
+            _ if is_optional && !begins_with_capture(head) => return Ok(()),
+            _ => Kind::Lines { bytes, is_gzip: head.starts_with(text::GZIP_MAGIC) },
+        };
+        self.found.push(Found { name, kind });
+        Ok(())
+    }
+
+    fn add_package(&mut self, name: &str, package: Wacz) -> Result<(), Error> {
+        let entries = package.names().filter(|entry| is_index_entry(entry)).map(|entry| {
+            Ok(Candidate {
+                name: format!("{name}/{entry}"),
+                bytes: Bytes::Entry(package.clone(), entry.into()),
+                place: Some((Arc::new(package.clone()), entry.into())),
+                is_optional: !has_index_name(entry),
+            })
+        });
+        self.add_group(name, "the ZIP file has no index under indexes/, so it is no valid WACZ", entries)?;
+        self.packages.push(package);
+        Ok(())
+    }
+}
+
+/// Reads as far as `buffer` or the stream goes, in as few reads as the stream allows.
+fn fill(mut stream: impl Read, buffer: &mut [u8]) -> io::Result<usize> {
+    let mut filled = 0;
+    while let count @ 1.. = stream.read(&mut buffer[filled..])? {
+        filled += count;
+    }
+    Ok(filled)
+}
+
+fn candidate_at(path: &Path) -> Result<Candidate, Error> {
+    let name = path.display().to_string();
+    let file = open_file(path).map_err(|error| Error::new(&name, None, error))?;
+    let folder = Folder::new(path.parent().unwrap_or(path));
+    let stored_name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let is_optional = !has_index_name(&stored_name);
+    Ok(Candidate {
+        name,
+        bytes: Bytes::Source(Arc::new(file)),
+        place: Some((Arc::new(folder), stored_name)),
+        is_optional,
+    })
+}
+
+/// Links to folders are not followed, since they can lead in a circle.
+fn files_below(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    let (mut files, mut folders) = (Vec::new(), vec![folder.to_owned()]);
+    while let Some(folder) = folders.pop() {
+        for entry in folder.read_dir()? {
+            let entry = entry?;
+            match entry.path() {
+                _ if entry.file_name().as_encoded_bytes().starts_with(b".") => {}
+                path if entry.file_type()?.is_dir() => folders.push(path),
+                path if path.is_file() || has_index_name(&path.to_string_lossy()) && !path.is_dir() => files.push(path),
+                _ => {}
+            }
+        }
+    }
+    files.sort();
+    Ok(files)
+}
+
+fn is_index_entry(name: &str) -> bool {
+    name.starts_with("indexes/") && !name.contains("/.")
+}
+
+fn has_index_name(name: &str) -> bool {
+    let extension = name.strip_suffix(".gz").unwrap_or(name).rsplit('.').next().unwrap_or_default();
+    ["cdx", "cdxj", "idx", "wacz"].iter().any(|known| known.eq_ignore_ascii_case(extension))
+}
+
+fn begins_with_capture(head: &[u8]) -> bool {
+    let mut reader = Reader::new(head).with_limits(Limits::new().line_length(HEAD as usize));
+    matches!(reader.next_record(), Ok(Some(record)) if record.key().is_some() || record.location().is_some())
+}

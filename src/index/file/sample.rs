@@ -1,0 +1,155 @@
+//! Learns a file's format, key profiles and order from a few of its blocks.
+
+use super::{Block, Layout, Shape, SortedFile};
+use crate::index::{Error, ErrorKind};
+use crate::surt::{self, Detector, Profile};
+use crate::{read, text};
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+/// A plain file is sampled in this many pieces of this size, which take in all of a small one.
+const PIECES: u64 = 16;
+const PIECE: u64 = 64 << 10;
+const ZIPNUM_BLOCKS: u64 = 8;
+/// How many lines of a piece or a block have their keys computed.
+const KEYS_A_BLOCK: usize = 400;
+
+impl SortedFile {
+    pub(super) fn learn_from_sample(&mut self, profile: Option<Profile>) -> Result<(), Error> {
+        let places = self.places();
+        let (count, width) = match self.layout {
+            Layout::Plain(_) => (PIECES, PIECE),
+            Layout::ZipNum(_) if profile.is_some() => (1, 1),
+            Layout::ZipNum(_) => (ZIPNUM_BLOCKS, 1),
+        };
+        let count = count.min(places.end.div_ceil(width));
+        let stride = if count > 1 { ((places.end - width) / (count - 1)).max(width) } else { 0 };
+        let (mut evidence, mut has_shape) = (Evidence::default(), false);
+        let (mut lines, mut lines_out_of_order) = (0, 0);
+        let mut previous: Option<Arc<Block>> = None;
+        for start in (0..count).map(|index| index * stride) {
+            let Some(mut block) = self.sample_block(start)? else { continue };
+            if !has_shape && block.text().iter().any(|byte| !byte.is_ascii_whitespace()) {
+                has_shape = self.learn_shape(&block)?;
+                // Its order was judged without the shape, and perhaps with a title for a line.
+                block = match self.layout {
+                    Layout::Plain(_) => self.block_from(start, width)?,
+                    Layout::ZipNum(_) => {
+                        Arc::new(Block::new(block.text().into(), 0, start, block.places.clone(), &self.shape))
+                    }
+                };
+            }
+            let follows = previous.as_ref().and_then(|it| it.last_line()).zip(block.line(0));
+            let disorder = follows.filter(|(a, b)| !self.shape.is_in_order(a, b)).map(|_| 0).or(block.disorder);
+            self.disorder = self.disorder.or(disorder.map(|line| block.position(line)));
+            (lines, lines_out_of_order) = (lines + block.len(), lines_out_of_order + block.lines_out_of_order);
+
+            let mut parser = self.parser.clone();
+            for line in (0..block.len()).step_by(block.len() / KEYS_A_BLOCK + 1).filter_map(|index| block.line(index)) {
+                let Ok(record) = parser.parse(line) else { continue };
+                self.shape.allow_for(&record);
+                if profile.is_none() {
+                    evidence.add(record.url(), &self.shape.key(line));
+                }
+            }
+            previous = Some(block).filter(|block| block.len() > 0).or(previous);
+        }
+        if let (Layout::ZipNum(zipnum), false) = (&self.layout, has_shape) {
+            zipnum.summary.entries().iter().take(100).for_each(|entry| evidence.add(None, zipnum.summary.hint(entry)));
+        }
+        self.is_shuffled = lines_out_of_order > 2 + lines / 10;
+        self.profiles = profile.map_or_else(|| evidence.profiles(), |profile| vec![profile]);
+        Ok(())
+    }
+
+    /// A ZipNum block that fails is left for the search that needs it: users fetch single shards.
+    fn sample_block(&self, place: u64) -> Result<Option<Arc<Block>>, Error> {
+        match &self.layout {
+            Layout::Plain(_) => self.block_from(place, PIECE).map(Some),
+            Layout::ZipNum(zipnum) => match zipnum.read_block(place, &self.shape) {
+                Err(error) if !error.would_block() => Ok(None),
+                block => block.map(Some),
+            },
+        }
+    }
+
+    /// Reads up to the first record, and says whether there was one.
+    fn learn_shape(&mut self, block: &Block) -> Result<bool, Error> {
+        let refuse = |why: &dyn std::fmt::Display| {
+            Error::new(&self.name, None, ErrorKind::NotSearchable(format!("it cannot be searched: {why}")))
+        };
+        let is_top = block.places.start == 0;
+        let start = if is_top || matches!(self.layout, Layout::ZipNum(_)) { 0 } else { block.position(0).1 };
+        let text = &block.text()[start..];
+        if matches!(text, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]) || text::opens_rows(text) {
+            return Err(refuse(&"UTF-16 and a server's JSON array cannot be read in place; convert it to CDXJ"));
+        }
+        let mut records = read::records(text).with_limits(self.parser.limits);
+        if let Some(legend) = self.parser.legend() {
+            records = records.with_legend(legend.clone());
+        }
+        let mut errors = Vec::new();
+        let record = records.by_ref().find_map(|record| record.map_err(|error| errors.push(error)).ok());
+        if !records.parser().is_inferring()
+            && let Some(legend) = records.legend()
+        {
+            self.parser.state_legend(Some(legend.clone()));
+        }
+        let Some(record) = record else {
+            return errors.first().map_or(Ok(false), |error| Err(refuse(error)));
+        };
+        self.shape = Shape::of(&record).map_err(|why| refuse(&why))?;
+        self.parser = records.parser().clone();
+        // What stands before the legend or the headers, such as a title, is not part of the order.
+        if let (Layout::Plain(plain), true) = (&mut self.layout, is_top) {
+            let before =
+                &text[..record.as_bytes().as_ptr().addr().saturating_sub(text.as_ptr().addr()).min(text.len())];
+            let lines = before.split_inclusive(|&byte| byte == b'\n').rev();
+            let is_bad = |line: &&[u8]| self.shape.record_span(line, 0..line.len()).is_some();
+            plain.body.start = (before.len() - lines.take_while(is_bad).map(<[u8]>::len).sum::<usize>()) as u64;
+        }
+        Ok(true)
+    }
+}
+
+#[derive(Default)]
+struct Evidence {
+    /// How many records each set of profiles fits, one bit a profile.
+    fits: BTreeMap<u16, usize>,
+    /// For records that tell less: those with request keys.
+    detector: Detector,
+    has_surt_keys: bool,
+}
+
+impl Evidence {
+    fn add(&mut self, url: Option<&str>, key: &[u8]) {
+        self.has_surt_keys |= key.split(|&byte| byte == b'/').next().is_some_and(|host| host.ends_with(b")"));
+        let Some(url) = url else { return };
+        match surt::fitting(url.as_bytes(), key) {
+            Some(0) => {}
+            Some(fits) => *self.fits.entry(fits).or_default() += 1,
+            None => self.detector.add(url, key),
+        }
+    }
+
+    /// The profiles that fit the most records, then those that fit the most of the rest, and so on.
+    fn profiles(mut self) -> Vec<Profile> {
+        let mut chosen = 0u16;
+        while !self.fits.is_empty() {
+            let count = |bit: usize| self.fits.iter().filter(|(fits, _)| *fits >> bit & 1 == 1).map(|(_, n)| n).sum();
+            let counts: Vec<usize> = (0..Profile::ALL.len()).map(count).collect();
+            let most = counts.iter().max();
+            chosen |= counts.iter().enumerate().map(|(bit, count)| u16::from(Some(count) == most) << bit).sum::<u16>();
+            self.fits.retain(|fits, _| fits & chosen == 0);
+        }
+        let by_requests = self.detector.best();
+        let is_tried = |&(bit, profile): &(usize, Profile)| match chosen {
+            0 if !by_requests.is_empty() => by_requests.contains(&profile),
+            0 => {
+                !self.has_surt_keys || !matches!(profile, Profile::HostFirst | Profile::Aggressive | Profile::Identity)
+            }
+            _ => chosen >> bit & 1 == 1,
+        };
+        Profile::ALL.iter().copied().enumerate().filter(is_tried).map(|(_, profile)| profile).collect()
+    }
+}

@@ -1,0 +1,179 @@
+//! The summary of a ZipNum set, in either layout, held compactly.
+
+use crate::index::{Error, ErrorKind};
+use crate::row::{Dialect, Slot};
+use crate::value::{Algorithm, number};
+use crate::{Limits, cdxj, text};
+use std::collections::HashMap;
+use std::io::{BufRead, BufReader, Read};
+
+const CHUNK: usize = 1 << 20;
+
+/// How much of a block's key is kept beyond what it shares with the one before, and at most.
+const DISTINCT: usize = 48;
+const LONGEST: usize = 4096;
+
+pub(crate) struct Summary {
+    entries: Vec<Entry>,
+    /// Each entry's key and then its digest. In chunks, since one vector would double as it grows.
+    chunks: Vec<Vec<u8>>,
+    pub(super) shard_names: Vec<String>,
+}
+
+pub(crate) struct Entry {
+    pub(crate) offset: u64,
+    pub(crate) length: u32,
+    pub(crate) shard: u32,
+    text: u32,
+    hint_length: u16,
+    algorithm: Option<Algorithm>,
+}
+
+/// Whether a file that begins with `head` is a summary.
+pub(crate) fn is_summary(head: &[u8], name: &str) -> bool {
+    let head = head.strip_prefix(text::UTF8_MARK).unwrap_or(head);
+    let line = text::trim_end(text::first_line(head.trim_ascii_start()));
+    let lacks_url = || memchr::memmem::find(line, b"\"url\"").is_none();
+    match line.strip_prefix(b"!meta ") {
+        Some(meta) => memchr::memmem::find(meta, b"cdxj-gzip").is_some(),
+        // Without `!meta`, a line of a WACZ summary is also one of CDXJ.
+        None => {
+            Line::of_cluster(line).is_some() || name.ends_with(".idx") && Line::of_wacz(line).is_some() && lacks_url()
+        }
+    }
+}
+
+/// A line of a summary.
+struct Line<'a> {
+    hint: &'a [u8],
+    shard: Option<String>,
+    offset: u64,
+    length: u64,
+    digest: Option<(Algorithm, Vec<u8>)>,
+}
+
+impl<'a> Line<'a> {
+    fn of_cluster(line: &'a [u8]) -> Option<Self> {
+        let mut fields = line.split(|&byte| byte == b'\t');
+        let (hint, shard) = (fields.next()?, text::to_text(fields.next()?).into_owned());
+        let (offset, length) = (number::parse(fields.next()?)?, number::parse(fields.next()?)?);
+        let has_end = fields.next().is_none_or(number::is_digits) && fields.next().is_none();
+        has_end.then_some(Self { hint, shard: Some(shard), offset, length, digest: None })
+    }
+
+    fn of_wacz(line: &'a [u8]) -> Option<Self> {
+        let (hint, row) = split_block(line)?;
+        let digest = match row.text(Slot::Digest) {
+            Some(_) => row.digest().map(|digest| Some((digest.algorithm(), digest.to_bytes())))?,
+            None => None,
+        };
+        let (offset, length) = (row.number(Slot::Offset)?, row.number(Slot::Length)?);
+        Some(Self { hint, shard: row.text(Slot::Filename).map(Into::into), offset, length, digest })
+    }
+}
+
+/// What stands before the JSON block, which some tools leave the timestamp out of, and the block.
+fn split_block(line: &[u8]) -> Option<(&[u8], crate::row::Row<'_>)> {
+    let space = memchr::memchr_iter(b' ', line).take(3).find(|&space| text::opens_block(&line[space + 1..]))?;
+    Some((&line[..space], cdxj::parse::one_line(&line[space + 1..], Dialect::Jsonl).ok()?))
+}
+
+impl Summary {
+    pub(crate) fn read(name: &str, stream: impl Read, limits: &Limits) -> Result<Self, Error> {
+        let mut summary = Self { entries: Vec::new(), chunks: Vec::new(), shard_names: Vec::new() };
+        let (mut stream, mut buffer) = (BufReader::with_capacity(4 * CHUNK, stream), Vec::new());
+        let stem = name.rsplit(['/', '\\']).next().unwrap_or(name);
+        let mut default_shard = format!("{}.cdx.gz", stem.strip_suffix(".idx").unwrap_or(stem));
+        let (mut shards, mut offset, mut memory) = (HashMap::new(), 0, 0);
+        for number in 1u64.. {
+            offset += buffer.len() as u64;
+            buffer.clear();
+            let fault = |kind| Error::new(name, offset, kind);
+            let most = (limits.line_length as u64).saturating_add(2);
+            if stream.by_ref().take(most).read_until(b'\n', &mut buffer).map_err(|it| fault(it.into()))? == 0 {
+                break;
+            }
+            if buffer.len() as u64 == most && !buffer.ends_with(b"\n") {
+                return Err(fault(ErrorKind::Limit { what: "a line", name: "line length", limit: limits.line_length }));
+            }
+            let text = text::trim_end(buffer.strip_prefix(text::UTF8_MARK).unwrap_or(&buffer));
+            if text.starts_with(b"!meta ") {
+                default_shard = split_block(text)
+                    .and_then(|(_, row)| row.text(Slot::Filename).map(Into::into))
+                    .unwrap_or(default_shard);
+                continue;
+            }
+            let line = match Line::of_cluster(text).or_else(|| Line::of_wacz(text)) {
+                Some(line) => line,
+                None if text.is_empty() || text[0] == b'#' => continue,
+                None => {
+                    return Err(fault(ErrorKind::Corrupt(format!("line {number} is not a line of a ZipNum summary"))));
+                }
+            };
+            let Some(length) = u32::try_from(line.length).ok().filter(|&length| length as usize <= limits.block_size)
+            else {
+                let limit = limits.block_size.min(u32::MAX as usize);
+                return Err(fault(ErrorKind::Limit { what: "a block", name: "block size", limit }));
+            };
+            let shard_name = line.shard.as_ref().unwrap_or(&default_shard);
+            let shard = shards.get(shard_name).copied().unwrap_or_else(|| {
+                // It is held here, in the map, and in the names that the shard may have.
+                memory += 8 * (shard_name.len() + size_of::<String>());
+                shards.insert(shard_name.clone(), summary.shard_names.len() as u32);
+                summary.shard_names.push(shard_name.clone());
+                shards.len() as u32 - 1
+            });
+            memory += summary.push(&line, length, shard);
+            let limit = limits.summary_size.min(u32::MAX as usize / 2);
+            if memory > limit {
+                return Err(fault(ErrorKind::Limit { what: "the summary", name: "summary size", limit }));
+            }
+        }
+        Ok(summary)
+    }
+
+    /// Says how much memory that took.
+    fn push(&mut self, line: &Line<'_>, length: u32, shard: u32) -> usize {
+        let previous = self.entries.last().map_or(&[][..], |entry| self.hint(entry));
+        let shared = previous.iter().zip(line.hint).take_while(|(a, b)| a == b).count();
+        let hint = &line.hint[..line.hint.len().min(shared + DISTINCT).min(LONGEST)];
+        let (algorithm, digest) =
+            line.digest.as_ref().map_or((None, &[][..]), |(algorithm, hash)| (Some(*algorithm), hash));
+        let size = hint.len() + digest.len();
+        if self.chunks.last().is_none_or(|chunk| chunk.len() + size >= CHUNK) {
+            self.chunks.push(Vec::with_capacity(if self.chunks.is_empty() { 0 } else { CHUNK }));
+        }
+        let last = self.chunks.len() - 1;
+        let text = (last * CHUNK + self.chunks[last].len()) as u32;
+        self.chunks[last].extend(hint.iter().chain(digest));
+        if self.entries.len() == self.entries.capacity() {
+            self.entries.reserve_exact(self.entries.len() / 8 + 64);
+        }
+        self.entries.push(Entry {
+            offset: line.offset,
+            length,
+            shard,
+            text,
+            hint_length: hint.len() as u16,
+            algorithm,
+        });
+        size + size_of::<Entry>()
+    }
+
+    pub(crate) fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    fn text(&self, entry: &Entry) -> &[u8] {
+        &self.chunks[entry.text as usize / CHUNK][entry.text as usize % CHUNK..]
+    }
+
+    /// The start of what the summary says that the block begins with.
+    pub(crate) fn hint(&self, entry: &Entry) -> &[u8] {
+        &self.text(entry)[..entry.hint_length.into()]
+    }
+
+    pub(super) fn digest(&self, entry: &Entry) -> Option<(Algorithm, &[u8])> {
+        entry.algorithm.map(|algorithm| (algorithm, &self.text(entry)[entry.hint_length.into()..][..algorithm.size()]))
+    }
+}

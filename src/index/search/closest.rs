@@ -1,0 +1,72 @@
+//! Orders the records of cursors by their distance from one instant.
+//!
+//! A cursor that runs away from the instant promises how near its remaining records can be. A record
+//! is given out once it is nearer than every promise, so an exact search reads little more than it gives.
+
+use super::cursor::Cursor;
+use crate::Record;
+use crate::index::query::Options;
+use crate::index::{Error, ErrorKind};
+use crate::value::Timestamp;
+use std::collections::BTreeSet;
+
+/// Beyond this many records at the very same distance, they are given out as they come.
+const MAX_TIES: usize = 4096;
+
+pub(super) struct Closest {
+    target: i128,
+    /// Each cursor, and the least distance that it can still give.
+    cursors: Vec<(i128, Cursor)>,
+    /// By distance, by line, and then by arrival.
+    pool: BTreeSet<(i128, Record<'static>, u64)>,
+    arrivals: u64,
+    ties: usize,
+    memory: usize,
+}
+
+fn memory_of(record: &Record<'_>) -> usize {
+    record.as_bytes().len() + 2 * size_of::<Record<'_>>()
+}
+
+impl Closest {
+    pub(super) fn new(cursors: Vec<Cursor>, target: Timestamp) -> Self {
+        let cursors = cursors.into_iter().map(|cursor| (i128::MIN, cursor)).collect();
+        Self { target: target.instant(), cursors, pool: BTreeSet::new(), arrivals: 0, ties: 0, memory: 0 }
+    }
+
+    /// No more than `wanted` records will be asked for.
+    pub(super) fn next(&mut self, options: &Options, wanted: usize) -> Result<Option<Record<'static>>, Error> {
+        while let Some(index) = (0..self.cursors.len()).min_by_key(|&index| self.cursors[index].0) {
+            let (promise, cursor) = &mut self.cursors[index];
+            let nearest = self.pool.first().map_or(i128::MAX, |entry| entry.0);
+            self.ties = if nearest == *promise { self.ties + 1 } else { 0 };
+            if nearest < *promise || self.ties > MAX_TIES {
+                break;
+            }
+            let Some(record) = cursor.next(options)? else {
+                self.cursors.swap_remove(index);
+                continue;
+            };
+            let after = record.timestamp().map(|time| time.instant() - self.target);
+            if let Some(after) = after.filter(|_| cursor.stretch.is_by_time) {
+                *promise = if cursor.stretch.is_backward { -after } else { after } - cursor.file.shape.slack();
+            }
+            self.arrivals += 1;
+            self.memory += memory_of(&record);
+            self.pool.insert((after.map_or(i128::MAX, i128::abs), record, self.arrivals));
+            if self.pool.len() > wanted && options.collapse.is_none() {
+                self.memory -= self.pool.pop_last().map_or(0, |entry| memory_of(&entry.1));
+            }
+            let limit = cursor.file.parser.limits.summary_size;
+            if self.memory > limit {
+                let kind = ErrorKind::Limit { what: "the range to be ordered by time", name: "summary size", limit };
+                let error = Error::new(&cursor.file.name, None, kind);
+                (self.cursors, self.pool) = Default::default();
+                return Err(error);
+            }
+        }
+        let nearest = self.pool.pop_first().map(|(_, record, _)| record);
+        self.memory = self.memory.saturating_sub(nearest.as_ref().map_or(0, memory_of));
+        Ok(nearest)
+    }
+}

@@ -1,0 +1,123 @@
+//! Walks one stretch of one file, forward or backward.
+//!
+//! No state changes before a read has succeeded, so a read that would block can be tried again.
+
+use crate::Record;
+use crate::index::file::{Block, SortedFile};
+use crate::index::query::Options;
+use crate::index::{Error, ErrorKind};
+use crate::read::LineParser;
+use crate::surt::KeyRange;
+use std::sync::Arc;
+
+/// Reads of a plain file double in size from the first to the last, as a scan goes on.
+const FIRST_REACH: u64 = 2048;
+const LAST_REACH: u64 = 1 << 20;
+
+/// The lines from `lower` up to `upper` that have a key in one of the ranges.
+pub(super) struct Stretch {
+    pub(super) lower: Vec<u8>,
+    pub(super) upper: Vec<u8>,
+    pub(super) keys: Vec<KeyRange>,
+    pub(super) is_backward: bool,
+    /// The lines have one key, and are in order of time.
+    pub(super) is_by_time: bool,
+}
+
+pub(super) struct Cursor {
+    pub(super) file: Arc<SortedFile>,
+    pub(super) stretch: Stretch,
+    parser: LineParser,
+    block: Option<Arc<Block>>,
+    /// The last block with lines before this one, which this one has to follow in order.
+    passed: Option<Arc<Block>>,
+    /// How many of the block's lines stand before the cursor.
+    index: usize,
+    reach: u64,
+    has_told_disorder: bool,
+    is_done: bool,
+}
+
+impl Cursor {
+    pub(super) fn new(file: Arc<SortedFile>, stretch: Stretch) -> Self {
+        let (parser, is_done) = (file.parser.clone(), stretch.lower >= stretch.upper);
+        Self {
+            file,
+            stretch,
+            parser,
+            block: None,
+            passed: None,
+            index: 0,
+            reach: FIRST_REACH,
+            has_told_disorder: false,
+            is_done,
+        }
+    }
+
+    /// The next record that the options admit.
+    pub(super) fn next(&mut self, options: &Options) -> Result<Option<Record<'static>>, Error> {
+        while !self.is_done {
+            let index = if self.stretch.is_backward { self.index.wrapping_sub(1) } else { self.index };
+            let Some((block, line)) = self.block.as_ref().and_then(|block| Some((block, block.line(index)?))) else {
+                self.enter_next_block()?;
+                continue;
+            };
+            self.index = if self.stretch.is_backward { index } else { index + 1 };
+            let Stretch { lower, upper, keys, is_backward, .. } = &self.stretch;
+            self.is_done = if *is_backward { line < &lower[..] } else { line >= &upper[..] };
+            if self.is_done {
+                break;
+            }
+            let key = self.file.shape.key(line);
+            if !keys.iter().any(|range| range.contains(&key)) {
+                continue;
+            }
+            match self.parser.parse(line) {
+                Ok(record) if options.admit(&record) => return Ok(Some(record.into_owned())),
+                Ok(_) => {}
+                Err(cause) => {
+                    let bytes = cause.excerpt(line).into();
+                    return Err(self.file.error(block.position(index), ErrorKind::BadLine { cause, bytes }));
+                }
+            }
+        }
+        (self.block, self.passed) = (None, None);
+        Ok(None)
+    }
+
+    fn enter_next_block(&mut self) -> Result<(), Error> {
+        let Stretch { lower, upper, is_backward, .. } = &self.stretch;
+        let (start, places) = (if *is_backward { upper } else { lower }, self.file.places());
+        let block = match self.block.as_ref().map(|block| &block.places) {
+            None => self.file.seek(start),
+            Some(last) if *is_backward && last.start > places.start => self.file.block_until(last.start, self.reach),
+            Some(last) if !*is_backward && last.end < places.end => self.file.block_from(last.end, self.reach),
+            Some(_) => {
+                self.is_done = true;
+                return Ok(());
+            }
+        };
+        let block = block.inspect_err(|error| self.is_done = !error.would_block())?;
+        self.index = match self.block.take() {
+            None => block.count_below(start),
+            Some(last) => {
+                self.reach = (self.reach * 2).min(LAST_REACH);
+                self.passed = Some(last).filter(|last| last.len() > 0).or(self.passed.take());
+                if *is_backward { block.len() } else { 0 }
+            }
+        };
+        let block = self.block.insert(block);
+
+        let pair = self.passed.as_ref().map(|passed| if *is_backward { (&*block, passed) } else { (passed, &*block) });
+        let is_in_order = |(earlier, later): &(&Arc<Block>, &Arc<Block>)| {
+            earlier.last_line().zip(later.line(0)).is_none_or(|(a, b)| self.file.shape.is_in_order(a, b))
+        };
+        let between = pair.filter(|pair| !is_in_order(pair)).map(|(_, later)| later.position(0));
+        match between.or(block.disorder.map(|line| block.position(line))) {
+            Some(position) if !std::mem::replace(&mut self.has_told_disorder, true) => {
+                Err(self.file.error(position, ErrorKind::Unsorted))
+            }
+            _ => Ok(()),
+        }
+    }
+}
