@@ -2,7 +2,6 @@
 
 mod common;
 
-use cdxkit::index::ErrorKind;
 use cdxkit::surt::{Match, Profile};
 use cdxkit::value::Timestamp;
 use cdxkit::{IndexBuilder, Query};
@@ -73,7 +72,7 @@ fn lookup(args: &Args) -> common::Result {
         for result in results.map_err(common::bad_input).into_iter().flatten() {
             match result {
                 Ok(record) => [record.as_bytes(), b"\n"].iter().try_for_each(|bytes| output.write_all(bytes))?,
-                Err(error) if matches!(error.kind(), ErrorKind::Io(_)) => return Err(error.into()),
+                Err(error) if common::is_failure(&error) => return Err(error.into()),
                 Err(error) => common::bad_input(error),
             }
         }

@@ -2,6 +2,8 @@
 
 pub mod cdx;
 pub mod cdxj;
+#[cfg(feature = "check")]
+pub mod check;
 mod error;
 #[cfg(feature = "index")]
 pub mod index;

@@ -80,6 +80,21 @@ pub fn progress(paths: &[impl AsRef<Path>]) -> ProgressBar {
     bar.with_style(style).with_finish(ProgressFinish::AndClear)
 }
 
+/// A sign of life for work of unknown length. It shows only if standard error is a terminal.
+pub fn spinner(path: &Path) -> ProgressBar {
+    let spinner =
+        ProgressBar::new_spinner().with_message(path.display().to_string()).with_finish(ProgressFinish::AndClear);
+    if !spinner.is_hidden() {
+        spinner.enable_steady_tick(std::time::Duration::from_millis(200));
+    }
+    spinner
+}
+
+/// Whether the storage is at fault, rather than what is stored.
+pub fn is_failure(error: &cdxkit::index::Error) -> bool {
+    matches!(error.kind(), cdxkit::index::ErrorKind::Io(cause) if cause.kind() != io::ErrorKind::InvalidData)
+}
+
 /// Calls `each` with every URL and where it stood. For `-` they are the lines of standard input,
 /// and one that is too long is reported and given as `None`.
 pub fn for_each_url<W: Write>(

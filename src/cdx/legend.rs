@@ -11,6 +11,9 @@ use std::sync::Arc;
 const MAX_COLUMNS: usize = 128;
 const INLINE: usize = 22;
 
+/// The letter of each common slot, and the one that stands in for it.
+const LETTERS_OF: [&[u8]; Slot::COMMON.len()] = [b"NA", b"b", b"a", b"m", b"s", b"kc", b"r", b"M", b"S", b"Vv", b"g"];
+
 /// The delimiter and the columns of a CDX file.
 ///
 /// It parses from a legend line, with or without the leading delimiter, or from the letters alone.
@@ -63,6 +66,12 @@ impl Letters {
             Self::Shared(bytes) => &bytes[..],
         };
         (bytes[0], &bytes[1..])
+    }
+
+    /// Whether a column fills this common slot.
+    #[cfg(feature = "check")]
+    pub(crate) fn has_column(&self, slot: Slot) -> bool {
+        self.split().1.iter().any(|letter| LETTERS_OF[slot as usize].contains(letter))
     }
 
     pub(crate) fn to_legend(&self) -> Legend {
@@ -118,17 +127,14 @@ impl Legend {
     pub(super) fn of(delimiter: u8, letters: &[u8]) -> Self {
         let find = |letter: u8| letters.iter().position(|&it| it == letter).map(|at| at as u8);
         let mut columns = [None; SLOTS];
-        for ((slot, _), &letter) in Slot::COMMON.into_iter().zip(b"NbamskrMSVg") {
-            columns[slot as usize] = find(letter);
+        for (column, letters) in columns.iter_mut().zip(LETTERS_OF) {
+            *column = letters.iter().find_map(|&letter| find(letter));
         }
-        let seconds = [
-            (Slot::Key, Slot::SecondKey, b'A'),
-            (Slot::Digest, Slot::SecondDigest, b'c'),
-            (Slot::Offset, Slot::SecondOffset, b'v'),
-        ];
-        for (first, second, letter) in seconds {
-            let slot = if columns[first as usize].is_none() { first } else { second };
-            columns[slot as usize] = find(letter);
+        for (first, second) in
+            [(Slot::Key, Slot::SecondKey), (Slot::Digest, Slot::SecondDigest), (Slot::Offset, Slot::SecondOffset)]
+        {
+            columns[second as usize] =
+                find(LETTERS_OF[first as usize][1]).filter(|&it| Some(it) != columns[first as usize]);
         }
         Self {
             letters: Letters::new(delimiter, letters),

@@ -72,13 +72,18 @@ pub(crate) fn for_each<'r>(row: &'r Row<'_>, mut member: impl FnMut(&str, &'r st
 }
 
 pub(crate) fn get<'r>(row: &'r Row<'_>, wanted: &str) -> Option<Cow<'r, str>> {
+    Value::Json(json(row, wanted)?).text()
+}
+
+/// The JSON of the last member with this name.
+pub(crate) fn json<'r>(row: &'r Row<'_>, wanted: &str) -> Option<&'r str> {
     let mut last = None;
     for_each(row, |name, json| {
         if name == wanted {
             last = Some(json);
         }
     });
-    Value::Json(last?).text()
+    last
 }
 
 pub(crate) fn deserialize<'r, T: serde::Deserialize<'r>>(row: &'r Row<'_>) -> Result<T, Error> {

@@ -49,13 +49,15 @@ struct Candidate {
 
 pub(crate) struct Catalog {
     limits: Limits,
+    /// Whether summaries keep more of their keys than a search needs.
+    pub(crate) keeps_whole_keys: bool,
     pub(crate) found: Vec<Found>,
     pub(crate) packages: Vec<Wacz>,
 }
 
 impl Catalog {
     pub(crate) fn new(limits: Limits) -> Self {
-        Self { limits, found: Vec::new(), packages: Vec::new() }
+        Self { limits, keeps_whole_keys: false, found: Vec::new(), packages: Vec::new() }
     }
 
     pub(crate) fn add_path(&mut self, path: &Path) -> Result<(), Error> {
@@ -125,7 +127,8 @@ impl Catalog {
                         "a ZipNum summary needs its shards: add it by its path, or with the storage that holds them";
                     return Err(Error::new(&name, None, ErrorKind::NotSearchable(hint.into())));
                 };
-                let summary = Summary::read(&name, bytes.stream().map_err(fault)?, &self.limits)?;
+                let summary =
+                    Summary::read(&name, bytes.stream().map_err(fault)?, &self.limits, self.keeps_whole_keys)?;
                 let shards = Shards::locate(&name, storage, &stored_name, &summary, &self.limits)?;
                 Kind::ZipNum(summary, shards)
             }

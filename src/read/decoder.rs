@@ -34,6 +34,7 @@ pub(crate) enum Oddity {
     Comment,
     /// A header or a legend after a record.
     LateHeader,
+    BareLegend,
 }
 
 #[derive(Clone)]
@@ -46,7 +47,9 @@ pub(crate) struct Decoder {
     /// How many bytes have been passed.
     pub(crate) offset: u64,
     /// The first line of each oddity, by `Oddity as usize`, since a checker last took them.
-    pub(crate) oddities: [Option<u64>; 4],
+    pub(crate) oddities: [Option<(u64, Oddity)>; 5],
+    /// Where the last line that had to be looked for began.
+    pub(crate) line_start: u64,
     mode: Mode,
     has_records: bool,
     is_after_blank: bool,
@@ -65,7 +68,8 @@ impl Decoder {
             resume_key: None,
             line: 0,
             offset: 0,
-            oddities: [None; 4],
+            oddities: [None; _],
+            line_start: 0,
             mode: Mode::Lines,
             has_records: false,
             is_after_blank: false,
@@ -80,7 +84,7 @@ impl Decoder {
         matches!(self.mode, Mode::Lines) && text::is_surely_record(lines)
     }
 
-    pub(super) fn is_in_lines(&self) -> bool {
+    pub(crate) fn is_in_lines(&self) -> bool {
         matches!(self.mode, Mode::Lines)
     }
 
@@ -157,7 +161,7 @@ impl Decoder {
     }
 
     fn note(&mut self, oddity: Oddity) {
-        self.oddities[oddity as usize].get_or_insert(self.line + 1);
+        self.oddities[oddity as usize].get_or_insert((self.line + 1, oddity));
     }
 
     /// `None` when something was taken, and there is more to look at.
@@ -207,6 +211,7 @@ impl Decoder {
             return Err(self.error(line, ErrorKind::LineTooLong { limit }));
         }
         let Some(outcome) = self.other_line(content) else {
+            self.line_start = self.offset;
             return Ok(Some(Next::Line));
         };
         let outcome = outcome.map_err(|kind| self.error(line, kind));
@@ -225,10 +230,14 @@ impl Decoder {
             // With bare carriage returns for line ends, a whole file would pass as one comment.
             return None;
         }
-        if (is_legend || is_header(line)) && self.has_records {
+        let is_misplaced = self.parser.dialect == Some(Dialect::OpenWayback) && line[0] == b'!';
+        if (is_legend || is_header(line)) && self.has_records && !is_misplaced {
             self.note(Oddity::LateHeader);
         }
         if is_legend {
+            if line[0] == b'C' {
+                self.note(Oddity::BareLegend);
+            }
             let legend = read_legend(line);
             self.parser.state_legend(legend.clone().ok());
             // The next record may take the quick path, which keeps no count.
@@ -238,7 +247,6 @@ impl Decoder {
             self.note(Oddity::Comment);
             Some(Ok(()))
         } else if is_header(line) {
-            let is_misplaced = self.parser.dialect == Some(Dialect::OpenWayback) && line[0] == b'!';
             let added = self.headers.add(line, &self.parser.limits);
             Some(added.and(if is_misplaced { Err(ErrorKind::MisplacedHeader) } else { Ok(()) }))
         } else if is_after_blank && self.parser.is_inferring() && line.iter().all(u8::is_ascii_graphic) {

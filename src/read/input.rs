@@ -105,6 +105,16 @@ impl<R: Read> Input<R> {
         Self { stream: Peeked::new(Inflated::Unknown(Some(Peeked::new(stream)))), is_known: false, utf16: None }
     }
 
+    #[cfg(feature = "check")]
+    pub(super) fn stream_mut(&mut self) -> Option<&mut R> {
+        Some(match &mut self.stream.inner {
+            Inflated::Unknown(stream) => &mut stream.as_mut()?.inner,
+            Inflated::Plain(stream) => &mut stream.inner,
+            Inflated::Gzip(gzip) => &mut gzip.get_mut().inner,
+        })
+    }
+
+    #[cfg(feature = "check")]
     pub(super) fn is_utf16(&self) -> bool {
         self.utf16.is_some()
     }

@@ -14,6 +14,8 @@ mod records;
 mod rows;
 mod split;
 
+#[cfg(feature = "check")]
+pub(crate) use decoder::{Decoder, Oddity};
 pub use error::{Error, ErrorKind};
 pub(crate) use headers::is_header;
 pub(crate) use parser::LineParser;

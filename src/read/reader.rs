@@ -140,6 +140,12 @@ impl<R: Read> Reader<R> {
         Ok(())
     }
 
+    #[cfg(feature = "check")]
+    pub(crate) fn stream_mut(&mut self) -> Option<&mut R> {
+        self.input.stream_mut()
+    }
+
+    #[cfg(feature = "check")]
     pub(crate) fn is_utf16(&self) -> bool {
         self.input.is_utf16()
     }

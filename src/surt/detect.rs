@@ -50,6 +50,13 @@ impl Detector {
         count(fits, &mut self.matched);
     }
 
+    /// The profiles that fit the most records, one bit each.
+    #[cfg(feature = "check")]
+    pub(crate) fn leading(&self) -> u16 {
+        let most = highest(self.matched).max(1);
+        self.matched.iter().enumerate().map(|(index, &count)| u16::from(count == most) << index).sum()
+    }
+
     /// How many records counted.
     pub fn counted(&self) -> u64 {
         self.counted

@@ -141,6 +141,11 @@ impl<'a> Digest<'a> {
         }
     }
 
+    #[cfg(feature = "check")]
+    pub(crate) fn is_hex(&self) -> bool {
+        self.form.hex
+    }
+
     /// The hash as it was spelled, without label and padding.
     pub(crate) fn unlabelled(&self) -> &str {
         self.text[usize::from(self.form.start)..].trim_end_matches('=')

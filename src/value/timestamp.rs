@@ -23,7 +23,7 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 /// assert!(month < instant && instant < month.end());
 /// # Ok::<(), cdxkit::Error>(())
 /// ```
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Timestamp {
     pub(super) year: u16,
     pub(super) month: u8,
@@ -80,6 +80,14 @@ impl Timestamp {
     /// Nanoseconds since the start of 1970, whatever the precision.
     pub(crate) fn instant(self) -> i128 {
         i128::from(self.unix_seconds()) * 1_000_000_000 + i128::from(self.nanosecond)
+    }
+
+    /// A number that orders as the timestamp does, and compares without a branch.
+    #[inline(always)]
+    fn rank(self) -> u128 {
+        let [century, year] = self.year.to_be_bytes();
+        let seconds = u64::from_be_bytes([0, century, year, self.month, self.day, self.hour, self.minute, self.second]);
+        u128::from(seconds) << 64 | u128::from(self.nanosecond) << 8 | u128::from(self.digits)
     }
 
     /// The year, from 0 to 9999.
@@ -164,6 +172,20 @@ impl Timestamp {
     #[inline(always)]
     pub(crate) fn is_possible(self) -> bool {
         (self.hour < 24) & (self.minute < 60) & (self.second < 60) && calendar::is_date(self.year, self.month, self.day)
+    }
+}
+
+impl Ord for Timestamp {
+    #[inline]
+    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
+        self.rank().cmp(&other.rank())
+    }
+}
+
+impl PartialOrd for Timestamp {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
     }
 }
 

@@ -11,9 +11,10 @@ mod zipnum;
 
 pub(super) use block::Block;
 pub(super) use cache::Cache;
-pub(super) use shape::Shape;
+pub(crate) use shape::Shape;
 pub(crate) use shards::Shards;
 pub(crate) use summary::{Summary, is_summary};
+#[cfg(feature = "check")]
 pub(crate) use zipnum::inflate_block;
 
 use super::catalog::{Bytes, Found, Kind};

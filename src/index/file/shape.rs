@@ -12,7 +12,7 @@ use std::ops::Range;
 const AFTER_ALL: &[u8] = &[0xFF; 4];
 
 #[derive(Clone)]
-pub(in crate::index) struct Shape {
+pub(crate) struct Shape {
     /// What stands before the key: nothing, except in jsonl.
     lead: Vec<u8>,
     /// What follows the key.
@@ -35,7 +35,7 @@ impl Default for Shape {
 
 impl Shape {
     /// The error says why lines like this cannot be searched.
-    pub(super) fn of(record: &Record<'_>) -> Result<Self, &'static str> {
+    pub(crate) fn of(record: &Record<'_>) -> Result<Self, &'static str> {
         let time = |gap| TimeForm::of(record).map(|form| (form, gap));
         match record.format() {
             Format::Cdx(legend) => {
@@ -69,7 +69,7 @@ impl Shape {
 
     /// The span of a line without its mark and line end, if it is meant as a record.
     #[inline]
-    pub(super) fn record_span(&self, text: &[u8], mut span: Range<usize>) -> Option<Range<usize>> {
+    pub(crate) fn record_span(&self, text: &[u8], mut span: Range<usize>) -> Option<Range<usize>> {
         let mut line = text.get(span.clone())?;
         if !text::is_surely_record(line) {
             if let Some(rest) = line.strip_prefix(text::UTF8_MARK) {
@@ -88,7 +88,7 @@ impl Shape {
 
     /// Whether two lines are in order as far as a search depends on it: by key and timestamp.
     #[inline]
-    pub(in crate::index) fn is_in_order(&self, earlier: &[u8], later: &[u8]) -> bool {
+    pub(crate) fn is_in_order(&self, earlier: &[u8], later: &[u8]) -> bool {
         earlier <= later || earlier.starts_with(self.head(later))
     }
 

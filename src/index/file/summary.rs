@@ -9,15 +9,17 @@ use std::io::{BufRead, BufReader, Read};
 
 const CHUNK: usize = 1 << 20;
 
-/// How much of a block's key is kept beyond what it shares with the one before, and at most.
+/// How much of a block's key a search needs beyond what it shares with the one before.
 const DISTINCT: usize = 48;
-const LONGEST: usize = 4096;
 
 pub(crate) struct Summary {
     entries: Vec<Entry>,
     /// Each entry's key and then its digest. In chunks, since one vector would double as it grows.
     chunks: Vec<Vec<u8>>,
     pub(super) shard_names: Vec<String>,
+    /// The number of the first block's line.
+    pub(crate) first_line: u64,
+    distinct: usize,
 }
 
 pub(crate) struct Entry {
@@ -79,8 +81,12 @@ fn split_block(line: &[u8]) -> Option<(&[u8], crate::row::Row<'_>)> {
 }
 
 impl Summary {
-    pub(crate) fn read(name: &str, stream: impl Read, limits: &Limits) -> Result<Self, Error> {
-        let mut summary = Self { entries: Vec::new(), chunks: Vec::new(), shard_names: Vec::new() };
+    pub(crate) const LONGEST_KEY: usize = 4096;
+
+    pub(crate) fn read(name: &str, stream: impl Read, limits: &Limits, keeps_whole_keys: bool) -> Result<Self, Error> {
+        let distinct = if keeps_whole_keys { Self::LONGEST_KEY } else { DISTINCT };
+        let mut summary =
+            Self { entries: Vec::new(), chunks: Vec::new(), shard_names: Vec::new(), first_line: 0, distinct };
         let (mut stream, mut buffer) = (BufReader::with_capacity(4 * CHUNK, stream), Vec::new());
         let stem = name.rsplit(['/', '\\']).next().unwrap_or(name);
         let mut default_shard = format!("{}.cdx.gz", stem.strip_suffix(".idx").unwrap_or(stem));
@@ -123,6 +129,9 @@ impl Summary {
                 summary.shard_names.push(shard_name.clone());
                 shards.len() as u32 - 1
             });
+            if summary.entries.is_empty() {
+                summary.first_line = number;
+            }
             memory += summary.push(&line, length, shard);
             let limit = limits.summary_size.min(u32::MAX as usize / 2);
             if memory > limit {
@@ -136,7 +145,7 @@ impl Summary {
     fn push(&mut self, line: &Line<'_>, length: u32, shard: u32) -> usize {
         let previous = self.entries.last().map_or(&[][..], |entry| self.hint(entry));
         let shared = previous.iter().zip(line.hint).take_while(|(a, b)| a == b).count();
-        let hint = &line.hint[..line.hint.len().min(shared + DISTINCT).min(LONGEST)];
+        let hint = &line.hint[..line.hint.len().min(shared + self.distinct).min(Self::LONGEST_KEY)];
         let (algorithm, digest) =
             line.digest.as_ref().map_or((None, &[][..]), |(algorithm, hash)| (Some(*algorithm), hash));
         let size = hint.len() + digest.len();

@@ -1,0 +1,103 @@
+//! The options of a check.
+
+use super::Findings;
+use super::findings::Input;
+use crate::cdx::Legend;
+use crate::index::catalog::Catalog;
+use crate::source::Storage;
+use crate::{Limits, index};
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
+
+/// Checks whole indexes, as streams and in constant memory.
+///
+/// ```
+/// use cdxkit::check::Checker;
+///
+/// let mut findings = Checker::new().repeats(10).path("samples/crawl.cdx")?;
+/// for finding in &mut findings {
+///     eprintln!("{finding}");
+/// }
+/// let report = findings.finish();
+/// assert_eq!((report.records(), report.errors(), report.is_sorted()), (5, 0, true));
+/// # Ok::<(), cdxkit::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Checker {
+    pub(super) keys: bool,
+    pub(super) repeats: u64,
+    pub(super) legend: Option<Legend>,
+    pub(super) limits: Limits,
+}
+
+impl Checker {
+    /// Checks everything, and gives out every finding.
+    pub fn new() -> Self {
+        Self { keys: true, repeats: u64::MAX, legend: None, limits: Limits::new() }
+    }
+
+    /// Whether to compare each key with those that the profiles give its URL, which is most of the work.
+    pub fn keys(mut self, yes: bool) -> Self {
+        self.keys = yes;
+        self
+    }
+
+    /// Gives out only this many findings of each code. The rest are still counted.
+    pub fn repeats(mut self, count: u64) -> Self {
+        self.repeats = count;
+        self
+    }
+
+    /// Reads classic CDX that states no legend with this one, instead of inferring it.
+    pub fn legend(mut self, legend: Legend) -> Self {
+        self.legend = Some(legend);
+        self
+    }
+
+    /// Reads within these limits instead of the default ones.
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.limits = limits;
+        self
+    }
+
+    /// Checks the lines of a stream, gzip or not.
+    pub fn stream<'a>(&self, stream: impl Read + Send + 'a) -> Findings<'a> {
+        Findings::new(self.clone(), vec![Input::Stream(Box::new(stream))])
+    }
+
+    /// Checks a file, a ZipNum set by its summary, or the indexes in a WACZ or a folder.
+    ///
+    /// # Errors
+    ///
+    /// If it cannot be opened, has no index in it, or has a summary that cannot be loaded.
+    pub fn path(&self, path: impl AsRef<Path>) -> Result<Findings<'static>, index::Error> {
+        self.found(|catalog| catalog.add_path(path.as_ref()))
+    }
+
+    /// Checks what `storage` has under `name`.
+    ///
+    /// # Errors
+    ///
+    /// As [`path`](Self::path).
+    pub fn stored(&self, name: &str, storage: impl Storage + 'static) -> Result<Findings<'static>, index::Error> {
+        self.found(|catalog| catalog.add_stored(name, Arc::new(storage)))
+    }
+
+    fn found(
+        &self,
+        add: impl FnOnce(&mut Catalog) -> Result<(), index::Error>,
+    ) -> Result<Findings<'static>, index::Error> {
+        let mut catalog = Catalog::new(self.limits);
+        catalog.keeps_whole_keys = true;
+        add(&mut catalog)?;
+        Ok(Findings::new(self.clone(), catalog.found.into_iter().map(Input::Found).collect()))
+    }
+}
+
+impl Default for Checker {
+    fn default() -> Self {
+        Self::new()
+    }
+}
