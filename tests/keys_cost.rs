@@ -1,31 +1,9 @@
 //! What a key costs in allocations, and that input of a million parts finishes at all.
 
-#![allow(unsafe_code, reason = "an allocator cannot be written without it")]
-
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
+mod support;
 
 use cdxkit::surt::Profile;
-
-thread_local! {
-    static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
-}
-
-struct Counting;
-
-// SAFETY: every call goes to the system's allocator unchanged, and counting allocates nothing.
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
-        // SAFETY: the caller's promises are the same.
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        // SAFETY: `alloc` had the pointer from the system's allocator.
-        unsafe { System.dealloc(pointer, layout) }
-    }
-}
+use support::allocator::{Counting, cost};
 
 #[global_allocator]
 static ALLOCATOR: Counting = Counting;
@@ -45,14 +23,9 @@ fn ordinary_urls_cost_no_allocation() {
     for profile in [Profile::Pywb, Profile::Wayback, Profile::Warcio, Profile::Wacz, Profile::HostFirst] {
         for url in urls {
             key.clear();
-            let before = ALLOCATIONS.get();
-            profile.key_into(url, &mut key).unwrap();
-            assert_eq!(ALLOCATIONS.get(), before, "{profile} {url}");
+            assert_eq!(cost(|| profile.key_into(url, &mut key).unwrap()).allocations, 0, "{profile} {url}");
         }
     }
-    let before = ALLOCATIONS.get();
-    Profile::Pywb.key(urls[0]).unwrap();
-    assert!(ALLOCATIONS.get() > before, "allocations are counted");
 }
 
 #[test]

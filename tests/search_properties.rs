@@ -205,6 +205,13 @@ fn each_faulty_layout_equals_a_scan() {
 fn each_published_set_equals_a_scan() {
     for set in ["zipnum-sample", "cdxj-indexer/index", "js-wacz/index"] {
         let path = |extension| shared(&format!("corpus/zipnum/{set}.{extension}"));
-        assert_set_equals_scan(&path("idx"), &std::fs::read(path("cdx.gz")).unwrap());
+        let (shard, mut plain) = (std::fs::read(path("cdx.gz")).unwrap(), Vec::new());
+        let mut rest = &shard[..];
+        // Some blocks lack their last line feed.
+        while !rest.is_empty() {
+            std::io::copy(&mut flate2::bufread::GzDecoder::new(&mut rest), &mut plain).unwrap();
+            plain.push(b'\n');
+        }
+        assert_set_equals_scan(&path("idx"), &plain);
     }
 }

@@ -63,5 +63,6 @@ impl<'c> Race<'c> {
 
 /// The folder with the Python and Node peers, which `.ci/run` installs.
 pub fn peers() -> std::path::PathBuf {
-    std::env::var_os("CDXKIT_PEERS").map_or_else(|| concat!(env!("CARGO_MANIFEST_DIR"), "/target/peers").into(), Into::into)
+    std::env::var_os("CDXKIT_PEERS")
+        .map_or_else(|| concat!(env!("CARGO_MANIFEST_DIR"), "/target/peers").into(), Into::into)
 }

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::Once;
 
+pub mod allocator;
 #[path = "../../benches/support/generate.rs"]
 pub mod generate;
 pub mod zipnum;
