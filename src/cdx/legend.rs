@@ -2,7 +2,7 @@
 
 use super::{Error, Field, Record, parse};
 use crate::row::Slot;
-use crate::scan::{SLOTS, Scanner};
+use crate::scan::{Delimiters, SLOTS};
 use crate::text;
 use std::fmt::{self, Write};
 use std::str::FromStr;
@@ -60,7 +60,7 @@ impl Letters {
 
     /// The delimiter and the letters.
     #[inline]
-    pub(super) fn split(&self) -> (u8, &[u8]) {
+    pub(crate) fn split(&self) -> (u8, &[u8]) {
         let bytes = match self {
             Self::Inline(length, bytes) => &bytes[..usize::from(*length)],
             Self::Shared(bytes) => &bytes[..],
@@ -140,7 +140,7 @@ impl Legend {
             letters: Letters::new(delimiter, letters),
             delimiter,
             count: letters.len(),
-            columns: columns.map(|column| column.unwrap_or(Scanner::NO_COLUMN)),
+            columns: columns.map(|column| column.unwrap_or(Delimiters::NO_COLUMN)),
             has_extras: columns[..Slot::COMMON.len()].iter().flatten().count() < letters.len(),
             // Only wpull writes this legend.
             unix_time: letters == b"abmskSVgu",
@@ -168,7 +168,7 @@ impl Legend {
     #[inline]
     pub fn parse_line<'a>(&self, line: &'a (impl AsRef<[u8]> + ?Sized)) -> Result<Record<'a>, Error> {
         let line = line.as_ref();
-        let row = match parse::scanned(self, &mut Scanner::new(), line) {
+        let row = match parse::scanned(self, &mut Delimiters::new(), line) {
             Some((row, consumed)) if consumed == line.len() => row,
             _ => parse::general(self, line)?,
         };
@@ -177,7 +177,7 @@ impl Legend {
 
     /// The column that fills a slot.
     pub(crate) fn column_of(&self, slot: Slot) -> Option<usize> {
-        Some(self.columns[slot as usize]).filter(|&it| it != Scanner::NO_COLUMN).map(usize::from)
+        Some(self.columns[slot as usize]).filter(|&it| it != Delimiters::NO_COLUMN).map(usize::from)
     }
 
     pub(crate) fn has_unix_time(&self) -> bool {

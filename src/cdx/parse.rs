@@ -3,16 +3,16 @@
 use super::repair::{self, Spaces};
 use super::{Error, Legend, shape};
 use crate::row::{Dialect, Row, Slot, Traits};
-use crate::scan::{Fields, Scanner};
+use crate::scan::{Delimiters, Fields};
 use crate::text;
 use std::sync::LazyLock;
 
 /// Parses the first line of `input` if there is nothing odd about it, and says how long it was.
 #[inline(always)]
-pub(crate) fn scanned<'a>(legend: &Legend, scanner: &mut Scanner, input: &'a [u8]) -> Option<(Row<'a>, usize)> {
-    let line = scanner.delimiters(input, legend.delimiter)?;
+pub(crate) fn scanned<'a>(legend: &Legend, scanner: &mut Delimiters, input: &'a [u8]) -> Option<(Row<'a>, usize)> {
+    let (line, columns) = scanner.scan(input, legend.delimiter)?;
     let bytes = line.bytes();
-    if line.marks + 1 != legend.count || *bytes.last()? <= b' ' {
+    if columns != legend.count || *bytes.last()? <= b' ' {
         return None;
     }
     let spans = legend.columns.map(|column| scanner.column(column));

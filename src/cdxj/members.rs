@@ -2,7 +2,7 @@
 
 use super::{Error, flat, general, parse};
 use crate::row::{Dialect, Row};
-use crate::scan::Scanner;
+use crate::scan::Quotes;
 use std::borrow::Cow;
 
 /// The value of a member, or of a CDX column on its way to being one.
@@ -50,25 +50,16 @@ pub(crate) fn block<'r>(row: &'r Row<'_>) -> &'r str {
 /// Calls `member` with each name and the JSON of its value, in order.
 pub(crate) fn for_each<'r>(row: &'r Row<'_>, mut member: impl FnMut(&str, &'r str)) {
     let block = block(row);
-    let mut scanner = Scanner::new();
-    // A plain row was flat when it was parsed. Numbers are read through a window that reaches back
-    // before the block, so the whole line is scanned.
-    let scanned = row.traits.plain.then(|| scanner.quotes(row.line())).flatten();
-    let Some(line) = scanned else {
-        // The block was found valid when the row was made.
+    let mut quotes = Quotes::new();
+    // A plain row was flat when it was parsed, and any block was found valid.
+    if row.traits.plain && quotes.scan(block.as_bytes()).is_some() {
+        let mut at = 0;
+        while let Some((name, value)) = flat::member(block.as_bytes(), &quotes, &mut at) {
+            member(&block[name], &block[value.start - (at - value.end)..at]);
+        }
+    } else {
         let _ = general::walk(block, member);
-        return;
-    };
-    let start = row.line().len() - block.len();
-    let quotes = scanner.positions(&line);
-    let quotes = &quotes[quotes.partition_point(|&quote| usize::from(quote) < start)..];
-    flat::walk(row.line(), quotes, |name, value| {
-        let quote = usize::from(row.line()[value.end] == b'"');
-        member(
-            &block[name.start - start..name.end - start],
-            &block[value.start - start - quote..value.end - start + quote],
-        );
-    });
+    }
 }
 
 pub(crate) fn get<'r>(row: &'r Row<'_>, wanted: &str) -> Option<Cow<'r, str>> {

@@ -3,127 +3,104 @@
 use super::members::Value;
 use super::{Error, flat, general};
 use crate::row::{Dialect, Row, Slot, Traits};
-use crate::scan::{Fields, Line, SLOTS, Scanner, Span, Spans, Values};
-use crate::value::number;
+use crate::scan::{Fields, Quotes, SLOTS, Span, Spans, Values};
 use crate::{Limits, text};
-use std::borrow::Cow;
 use std::ops::Range;
 
 /// Parses `line`, which may have a line end, with the default limits.
 #[inline(always)]
 pub(crate) fn one_line(line: &[u8], dialect: Dialect) -> Result<Row<'_>, Error> {
-    match scanned(&mut Scanner::new(), line, dialect) {
+    let mut quotes = Quotes::new();
+    match scanned(&mut quotes, line, dialect) {
         Some((row, consumed)) if consumed == line.len() => Ok(row),
-        _ => general(line, dialect, &Limits::new()),
+        _ => unusual(&mut quotes, line, dialect, &Limits::new()),
     }
 }
 
-/// Parses the first line of `input` if its block is flat, and says how long the line was.
+/// Parses the first line of `input` if it is plain and its block flat, and says how long the line was.
 #[inline(always)]
-pub(crate) fn scanned<'a>(scanner: &mut Scanner, input: &'a [u8], dialect: Dialect) -> Option<(Row<'a>, usize)> {
-    let line = scanner.quotes(input)?;
-    let quotes = scanner.positions(&line);
+pub(crate) fn scanned<'a>(quotes: &mut Quotes, input: &'a [u8], dialect: Dialect) -> Option<(Row<'a>, usize)> {
+    let line = quotes.scan(input)?;
     if !line.is_plain() {
-        return Some((with_escapes(&line, quotes, dialect)?, line.consumed));
+        return None;
     }
     let mut spans = [Span::ABSENT; SLOTS];
-    let extras = locate(&line, quotes, dialect, &mut spans, |_, _| {})?;
+    let extras = locate(line.bytes(), quotes, dialect, &mut spans, |_, _| {})?;
     let traits = Traits { plain: true, extras, ..Traits::of(dialect) };
     Some((Row { fields: Fields::from_spans(&line, spans)?, traits }, line.consumed))
 }
 
-/// Fills `spans`, shows each member to `inspect`, and says whether any member has no slot of its own.
+/// Fills `spans`, shows each member's name and value to `inspect`, and says whether any has no slot of its own.
 #[inline(always)]
 fn locate(
-    line: &Line<'_>,
-    mut quotes: &[u16],
+    line: &[u8],
+    quotes: &Quotes,
     dialect: Dialect,
     spans: &mut Spans,
-    mut inspect: impl FnMut(&Range<usize>, &Range<usize>),
+    inspect: impl FnMut(usize, &Range<usize>),
 ) -> Option<bool> {
-    let bytes = line.bytes();
-    if dialect == Dialect::Jsonl {
-        bytes.starts_with(b"{\"").then_some(())?;
-    } else {
-        let key_end = line.first_space;
-        while usize::from(*quotes.first()?) < key_end {
-            quotes = &quotes[1..];
-        }
-        let between = bytes.get(key_end + 1..usize::from(quotes[0]))?.strip_suffix(b" {")?;
-        let mut timestamp = between.len();
-        if dialect == Dialect::OpenWayback {
-            timestamp = between.iter().rposition(|&byte| byte == b' ')?;
-            between.get(timestamp + 1).filter(|first| first.is_ascii_alphabetic())?;
-            spans[Slot::RECORD_TYPE as usize] = Span::of(key_end + timestamp + 2..key_end + 1 + between.len());
-        }
-        (key_end > 0 && is_word(&between[..timestamp]) && !text::opens_block(bytes)).then_some(())?;
+    let mut brace = 0;
+    if dialect != Dialect::Jsonl {
+        let key_end = flat::next(line, quotes, quotes.next_far(0), b' ')?;
+        (key_end > 0 && !text::opens_block(line)).then_some(())?;
         spans[Slot::Key as usize] = Span::of(0..key_end);
-        spans[Slot::Timestamp as usize] = Span::of(key_end + 1..key_end + 1 + timestamp);
+        let mut word = |slot: Slot, start: usize| {
+            let end = quotes.next(start);
+            spans[slot as usize] = Span::of(start..end);
+            (end > start && line.get(end) == Some(&b' ') && line[start] != b'{').then_some(end + 1)
+        };
+        brace = word(Slot::Timestamp, key_end + 1)?;
+        if dialect == Dialect::OpenWayback {
+            line.get(brace).filter(|first| first.is_ascii_alphabetic())?;
+            brace = word(Slot::RECORD_TYPE, brace)?;
+        }
     }
-
-    let mut extras = false;
-    flat::walk(
-        bytes,
-        quotes,
-        #[inline(always)]
-        |name, value| {
-            inspect(&name, &value);
-            match bytes.get(name).and_then(|name| Slot::of_member(name, dialect)) {
-                Some(slot) => extras |= std::mem::replace(&mut spans[slot as usize], Span::of(value)) != Span::ABSENT,
-                None => extras = true,
-            }
-        },
-    )?;
-    Some(extras)
-}
-
-#[inline(always)]
-fn is_word(field: &[u8]) -> bool {
-    let is_digits = |digits: Option<&[u8; 14]>| digits.is_some_and(|it| number::is_digits(it));
-    match field.len() {
-        14 if is_digits(field.first_chunk()) => true,
-        17 if is_digits(field.first_chunk()) && is_digits(field.last_chunk()) => true,
-        _ => !field.is_empty() && field[0] != b'{' && !field.contains(&b' '),
-    }
+    flat::fill(line, quotes, brace, dialect, spans, inspect)
 }
 
 /// A flat block with backslashes or bytes beyond ASCII. `serde_json` decodes the strings that need it.
-#[inline(never)]
-fn with_escapes<'a>(line: &Line<'a>, quotes: &mut [u16], dialect: Dialect) -> Option<Row<'a>> {
+fn with_escapes<'a>(quotes: &mut Quotes, whole: &'a [u8], dialect: Dialect) -> Option<Row<'a>> {
+    let line = quotes.scan(whole).filter(|line| line.consumed == whole.len() && !line.is_plain())?;
     let bytes = line.bytes();
-    let from = if dialect == Dialect::Jsonl { 0 } else { line.first_space };
+    let leading = memchr::memchr_iter(b' ', bytes).take(leading_slots(dialect).len());
     let next_backslash = |from: usize| Some(from + memchr::memchr(b'\\', bytes.get(from..)?)?);
-    let mut backslash = next_backslash(from);
-    let quotes = if backslash.is_some() { flat::unescaped(bytes, quotes) } else { quotes };
+    let mut backslash = next_backslash(leading.last().unwrap_or(0));
+    for at in std::iter::successors(backslash, |at| next_backslash(at + 2)) {
+        if bytes.get(at + 1) == Some(&b'"') {
+            quotes.forget(at + 1);
+        }
+    }
 
     let mut spans = [Span::ABSENT; SLOTS];
     // More strings with escapes than this are left to the general path.
     let (mut escaped, mut count, mut has_odd_name) = ([Span::ABSENT; 8], 0, false);
-    let extras = locate(line, quotes, dialect, &mut spans, |name, value| {
+    let extras = locate(bytes, quotes, dialect, &mut spans, |name_end, value| {
         if let Some(at) = backslash.filter(|&at| at < value.end) {
-            has_odd_name |= at < name.end || count == escaped.len();
+            has_odd_name |= at < name_end || count == escaped.len();
             escaped[count % escaped.len()] = Span::of(value.clone());
             count += 1;
             backslash = next_backslash(value.end);
         }
     })?;
-    if has_odd_name {
-        return None;
-    }
-    let traits = Traits { extras, ..Traits::of(dialect) };
-    if count == 0 {
-        return Some(Row { fields: Fields::from_spans(line, spans)?, traits });
-    }
-
-    let whole = simdutf8::basic::from_utf8(bytes).ok()?;
-    let mut values: Values<'a> = spans.map(|span| whole.get(span.range()).map(Cow::Borrowed));
+    let mut fields = Fields::from_spans(&line, spans).filter(|_| !has_odd_name)?;
     for span in &escaped[..count] {
-        let text = general::decode(whole.get(span.range().start - 1..span.range().end + 1)?).ok()?;
+        let quoted = simdutf8::basic::from_utf8(bytes.get(span.range().start - 1..span.range().end + 1)?).ok()?;
+        let text = general::decode(quoted).ok()?;
         if let Some(slot) = spans.iter().position(|it| it == span) {
-            values[slot] = Some(text);
+            fields.replace(slot, text);
         }
     }
-    Some(Row { fields: Fields::from_values(bytes, values), traits })
+    Some(Row { fields, traits: Traits { extras, ..Traits::of(dialect) } })
+}
+
+/// Parses one line that [`scanned`] did not take.
+pub(crate) fn unusual<'a>(
+    quotes: &mut Quotes,
+    line: &'a [u8],
+    dialect: Dialect,
+    limits: &Limits,
+) -> Result<Row<'a>, Error> {
+    with_escapes(quotes, line, dialect).map_or_else(|| general(line, dialect, limits), Ok)
 }
 
 /// Parses any one line.

@@ -30,15 +30,18 @@ impl Lines {
     pub(super) fn check_some(&mut self, reader: &mut Reader<impl Read>, report: &mut Report, sink: &mut Sink) -> bool {
         let is_at_start = self.position == (0, 0);
         for _ in 0..if is_at_start { 1 } else { BATCH } {
-            match reader.next_with_state() {
-                (Ok(Some(record)), decoder) => self.check_record(&record, decoder, report, sink),
-                (Ok(None), decoder) => {
+            let mut state = None;
+            let result = reader.next_with_state(|decoder| state = Some(decoder));
+            let Some(decoder) = state else { return false };
+            match &result {
+                Ok(Some(record)) => self.check_record(record, decoder, report, sink),
+                Ok(None) => {
                     tell_oddities(decoder, sink);
                     return false;
                 }
-                (Err(error), decoder) => {
+                Err(error) => {
                     tell_oddities(decoder, sink);
-                    sink.add_at(error.line(), code_of(&error), error.kind());
+                    sink.add_at(error.line(), code_of(error), error.kind());
                     self.position = (decoder.line.max(1), decoder.offset);
                 }
             }

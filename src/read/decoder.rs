@@ -92,14 +92,6 @@ impl Decoder {
         matches!(self.mode, Mode::Ended)
     }
 
-    /// Takes the first of `lines` if it is a record with nothing odd about it.
-    #[inline(always)]
-    pub(super) fn quick<'a>(&mut self, lines: &'a [u8]) -> Option<(Record<'a>, usize)> {
-        let (record, consumed) = self.parser.quick(lines)?;
-        self.pass_line(consumed);
-        Some((record, consumed))
-    }
-
     /// Takes the first of `lines`, which is meant as a record.
     #[inline(never)]
     pub(super) fn general<'a>(&mut self, lines: &'a [u8]) -> (Result<Record<'a>, Error>, usize) {
@@ -111,7 +103,7 @@ impl Decoder {
     }
 
     #[inline(always)]
-    fn pass_line(&mut self, length: usize) {
+    pub(super) fn pass_line(&mut self, length: usize) {
         self.line += 1;
         self.offset += length as u64;
     }

@@ -2,14 +2,15 @@
 
 use super::ErrorKind;
 use crate::cdx::{self, Legend};
-use crate::row::{Dialect, Row};
-use crate::scan::Scanner;
+use crate::row::Dialect;
+use crate::scan::{Delimiters, Quotes};
 use crate::{Limits, Record, cdxj, text};
 
 /// Parses lines, expecting each to have the dialect of the one before.
 #[derive(Clone)]
 pub(crate) struct LineParser {
-    scanner: Scanner,
+    delimiters: Delimiters,
+    quotes: Quotes,
     pub(crate) limits: Limits,
     /// The dialect of the last record, or of a legend since.
     pub(super) dialect: Option<Dialect>,
@@ -20,7 +21,14 @@ pub(crate) struct LineParser {
 impl LineParser {
     #[inline]
     pub(crate) fn new(limits: Limits) -> Self {
-        Self { scanner: Scanner::new(), limits, dialect: None, legend: None, is_stated: false }
+        Self {
+            delimiters: Delimiters::new(),
+            quotes: Quotes::new(),
+            limits,
+            dialect: None,
+            legend: None,
+            is_stated: false,
+        }
     }
 
     pub(crate) fn legend(&self) -> Option<&Legend> {
@@ -39,43 +47,25 @@ impl LineParser {
         self.legend = legend;
     }
 
-    /// Parses the first line of `input` if there is nothing odd about it, and says how long it was.
+    /// Parses the first line of `input` if there is nothing odd about it.
+    ///
+    /// What happens next is passed in, and each dialect has a function of its own, so that the
+    /// record is put together once, in the place that it is returned to: it is large to move.
     #[inline(always)]
-    pub(crate) fn quick<'a>(&mut self, input: &'a [u8]) -> Option<(Record<'a>, usize)> {
-        let (record, consumed) = match self.dialect? {
-            Dialect::Cdx => {
-                let legend = self.legend.as_ref()?;
-                let (row, consumed) = cdx::parse::scanned(legend, &mut self.scanner, input)?;
-                (Record { row, letters: legend.letters.clone() }, consumed)
-            }
-            Dialect::Cdxj => {
-                let (row, consumed) = cdxj::parse::scanned(&mut self.scanner, input, Dialect::Cdxj)?;
-                (Record::of_json(row), consumed)
-            }
-            dialect => {
-                let (row, consumed) = self.quick_json(input, dialect)?;
-                (Record::of_json(row), consumed)
-            }
-        };
-        (consumed <= self.limits.line_length).then_some((record, consumed))
-    }
-
-    /// Out of line, so that callers inline only the two common dialects.
-    #[inline(never)]
-    fn quick_json<'a>(&mut self, input: &'a [u8], dialect: Dialect) -> Option<(Row<'a>, usize)> {
+    pub(super) fn quick<'a, C: Caller<'a>>(caller: C, dialect: Option<Dialect>) -> C::Output {
         match dialect {
-            Dialect::Jsonl => cdxj::parse::scanned(&mut self.scanner, input, Dialect::Jsonl),
-            _ => cdxj::parse::scanned(&mut self.scanner, input, Dialect::OpenWayback),
+            Some(Dialect::Cdx) => quick_cdx(caller),
+            Some(Dialect::Cdxj) => quick_json::<C, { Dialect::Cdxj as u8 }>(caller),
+            Some(Dialect::Jsonl) => quick_json::<C, { Dialect::Jsonl as u8 }>(caller),
+            Some(Dialect::OpenWayback) => quick_json::<C, { Dialect::OpenWayback as u8 }>(caller),
+            None => caller.pass(),
         }
     }
 
     /// Parses one whole line by the quickest path that takes it.
-    #[inline(never)]
     pub(crate) fn parse<'a>(&mut self, line: &'a [u8]) -> Result<Record<'a>, ErrorKind> {
-        match self.quick(line) {
-            Some((record, _)) => Ok(record),
-            None => self.general(line),
-        }
+        let dialect = self.dialect;
+        Self::quick((self, line), dialect)
     }
 
     /// Parses one whole line of any kind.
@@ -101,7 +91,7 @@ impl LineParser {
     }
 
     fn json<'a>(&mut self, line: &'a [u8], dialect: Dialect) -> Result<Record<'a>, ErrorKind> {
-        let row = cdxj::parse::general(line, dialect, &self.limits)?;
+        let row = cdxj::parse::unusual(&mut self.quotes, line, dialect, &self.limits)?;
         self.dialect = Some(dialect);
         Ok(Record::of_json(row))
     }
@@ -131,6 +121,57 @@ impl LineParser {
         self.dialect = Some(Dialect::Cdx);
         Ok(record)
     }
+}
+
+/// The one who asks for a line to be parsed by the quick path.
+pub(super) trait Caller<'a> {
+    type Output;
+    fn parts(&mut self) -> (&mut LineParser, &'a [u8]);
+    /// The line was parsed, and is `consumed` bytes long with its line end.
+    fn take(self, record: Record<'a>, consumed: usize) -> Self::Output;
+    /// The line needs the general path.
+    fn pass(self) -> Self::Output;
+}
+
+impl<'a> Caller<'a> for (&mut LineParser, &'a [u8]) {
+    type Output = Result<Record<'a>, ErrorKind>;
+
+    fn parts(&mut self) -> (&mut LineParser, &'a [u8]) {
+        (self.0, self.1)
+    }
+
+    fn take(self, record: Record<'a>, _: usize) -> Self::Output {
+        Ok(record)
+    }
+
+    fn pass(self) -> Self::Output {
+        self.0.general(self.1)
+    }
+}
+
+#[inline(never)]
+fn quick_cdx<'a, C: Caller<'a>>(mut caller: C) -> C::Output {
+    let (parser, input) = caller.parts();
+    if let Some(legend) = &parser.legend
+        && let Some((row, consumed)) = cdx::parse::scanned(legend, &mut parser.delimiters, input)
+        && consumed <= parser.limits.line_length
+    {
+        let letters = legend.letters.clone();
+        return caller.take(Record { row, letters }, consumed);
+    }
+    caller.pass()
+}
+
+#[inline(never)]
+fn quick_json<'a, C: Caller<'a>, const DIALECT: u8>(mut caller: C) -> C::Output {
+    let (parser, input) = caller.parts();
+    let dialect = const { [Dialect::Cdx, Dialect::Cdxj, Dialect::OpenWayback, Dialect::Jsonl][DIALECT as usize] };
+    if let Some((row, consumed)) = cdxj::parse::scanned(&mut parser.quotes, input, dialect)
+        && consumed <= parser.limits.line_length
+    {
+        return caller.take(Record::of_json(row), consumed);
+    }
+    caller.pass()
 }
 
 const NO_LEGEND: &str = "the line is not CDXJ, no CDX legend stands before it, and it fits none of the usual ones";

@@ -2,6 +2,7 @@
 
 use super::decoder::{Decoder, Next};
 use super::input::Input;
+use super::parser::{Caller, LineParser};
 use super::{Error, shared_methods};
 use crate::Record;
 use std::fmt;
@@ -76,28 +77,31 @@ impl<R: Read> Reader<R> {
     /// [is fatal](Error::is_fatal), the next call gives `None`.
     #[inline(always)]
     pub fn next_record(&mut self) -> Result<Option<Record<'_>>, Error> {
-        self.next_with_state().0
+        self.next_with_state(|_| {})
     }
 
-    /// The next record, and the state just after it.
+    /// The next record. `lend` gets the state just after it, which can be kept beside the record.
     #[inline(always)]
-    pub(crate) fn next_with_state(&mut self) -> (Result<Option<Record<'_>>, Error>, &mut Decoder) {
+    pub(crate) fn next_with_state<'r>(
+        &'r mut self,
+        lend: impl FnOnce(&'r mut Decoder),
+    ) -> Result<Option<Record<'r>>, Error> {
         if !self.decoder.is_at_record(self.buffer.get(self.start..self.whole).unwrap_or_default()) {
-            match self.advance() {
-                Ok(Next::Line) => {}
-                Ok(Next::Row(record)) => return (Ok(Some(record)), &mut self.decoder),
-                Ok(Next::Nothing) => return (Ok(None), &mut self.decoder),
-                Err(error) => return (Err(error), &mut self.decoder),
+            let other = match self.advance() {
+                Ok(Next::Line) => None,
+                Ok(Next::Row(record)) => Some(Ok(Some(record))),
+                Ok(Next::Nothing) => Some(Ok(None)),
+                Err(error) => Some(Err(error)),
+            };
+            if let Some(result) = other {
+                lend(&mut self.decoder);
+                return result;
             }
         }
-        let lines = &self.buffer[self.start..self.whole];
-        if let Some((record, consumed)) = self.decoder.quick(lines) {
-            self.start += consumed;
-            return (Ok(Some(record)), &mut self.decoder);
-        }
-        let (result, consumed) = self.decoder.general(lines);
-        self.start += consumed;
-        (result.map(Some), &mut self.decoder)
+        let (lines, dialect) = (&self.buffer[self.start..self.whole], self.decoder.parser.dialect);
+        let result = LineParser::quick(Lines { lines, decoder: &mut self.decoder, start: &mut self.start }, dialect);
+        lend(&mut self.decoder);
+        result
     }
 
     #[inline(never)]
@@ -156,6 +160,36 @@ impl<R: Read> Reader<R> {
 
     pub(crate) fn decoder_mut(&mut self) -> &mut Decoder {
         &mut self.decoder
+    }
+}
+
+/// Whole lines in a reader's buffer, the first of them meant as a record.
+struct Lines<'r, 'a> {
+    lines: &'a [u8],
+    decoder: &'r mut Decoder,
+    start: &'r mut usize,
+}
+
+impl<'a> Caller<'a> for Lines<'_, 'a> {
+    type Output = Result<Option<Record<'a>>, Error>;
+
+    #[inline(always)]
+    fn parts(&mut self) -> (&mut LineParser, &'a [u8]) {
+        (&mut self.decoder.parser, self.lines)
+    }
+
+    #[inline(always)]
+    fn take(self, record: Record<'a>, consumed: usize) -> Self::Output {
+        self.decoder.pass_line(consumed);
+        *self.start += consumed;
+        Ok(Some(record))
+    }
+
+    #[inline(never)]
+    fn pass(self) -> Self::Output {
+        let (result, consumed) = self.decoder.general(self.lines);
+        *self.start += consumed;
+        result.map(Some)
     }
 }
 

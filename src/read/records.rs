@@ -1,6 +1,7 @@
 //! Records from bytes in memory.
 
 use super::decoder::{Decoder, Next};
+use super::parser::{Caller, LineParser};
 use super::split::Earlier;
 use super::{Error, Reader, input, shared_methods};
 use crate::Record;
@@ -41,7 +42,7 @@ impl<'a> Records<'a> {
         self.decoder().line + self.earlier.as_ref().map_or(0, Earlier::lines)
     }
 
-    pub(crate) fn parser(&self) -> &super::LineParser {
+    pub(crate) fn parser(&self) -> &LineParser {
         &self.decoder().parser
     }
 
@@ -80,12 +81,28 @@ impl<'a> Iterator for Records<'a> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
-        if self.decoder.is_at_record(self.rest)
-            && let Some((record, consumed)) = self.decoder.quick(self.rest)
-        {
-            self.rest = self.rest.get(consumed..).unwrap_or_default();
-            return Some(Ok(record));
-        }
+        let dialect = self.decoder.parser.dialect.filter(|_| self.decoder.is_at_record(self.rest));
+        LineParser::quick(self, dialect)
+    }
+}
+
+impl<'a> Caller<'a> for &mut Records<'a> {
+    type Output = Option<Result<Record<'a>, Error>>;
+
+    #[inline(always)]
+    fn parts(&mut self) -> (&mut LineParser, &'a [u8]) {
+        (&mut self.decoder.parser, self.rest)
+    }
+
+    #[inline(always)]
+    fn take(self, record: Record<'a>, consumed: usize) -> Self::Output {
+        self.decoder.pass_line(consumed);
+        self.rest = self.rest.get(consumed..).unwrap_or_default();
+        Some(Ok(record))
+    }
+
+    #[inline(always)]
+    fn pass(self) -> Self::Output {
         self.next_by_general_path()
     }
 }

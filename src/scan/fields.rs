@@ -36,14 +36,12 @@ impl Span {
 }
 
 #[derive(Clone)]
-pub(crate) struct Fields<'a>(Storage<'a>);
-
-#[derive(Clone)]
-enum Storage<'a> {
+pub(crate) struct Fields<'a> {
     /// Invariant: a span that lies within the line covers valid UTF-8.
-    Spans { line: Cow<'a, [u8]>, spans: Spans },
-    /// For text that differs from the line's bytes, or lies beyond short positions.
-    Values(Box<(Cow<'a, [u8]>, Values<'a>)>),
+    spans: Spans,
+    line: Cow<'a, [u8]>,
+    /// For text that differs from the line's bytes, or lies beyond short positions. Its span is absent.
+    apart: Option<Box<Values<'a>>>,
 }
 
 impl<'a> Fields<'a> {
@@ -51,43 +49,52 @@ impl<'a> Fields<'a> {
     #[inline(always)]
     pub(crate) fn from_spans(line: &Line<'a>, spans: Spans) -> Option<Self> {
         // A plain line is ASCII, so every part of it is UTF-8.
-        (line.plain || spans_are_text(line.bytes, &spans))
-            .then_some(Self(Storage::Spans { line: Cow::Borrowed(line.bytes), spans }))
+        (line.plain || spans_are_text(line.bytes, spans)).then(|| Self {
+            spans,
+            line: Cow::Borrowed(line.bytes),
+            apart: None,
+        })
     }
 
     /// Allocates only if a value is not a part of `line`, or the line is very long.
     pub(crate) fn from_values(line: &'a [u8], values: Values<'a>) -> Self {
-        let mut spans = [Span::ABSENT; SLOTS];
-        for (span, value) in spans.iter_mut().zip(&values) {
-            let Some(text) = value else { continue };
+        let mut fields = Self { spans: [Span::ABSENT; SLOTS], line: Cow::Borrowed(line), apart: None };
+        for (slot, text) in values.into_iter().enumerate().filter_map(|(slot, text)| Some((slot, text?))) {
             let start = text.as_ptr().addr().wrapping_sub(line.as_ptr().addr());
             let end = start.saturating_add(text.len());
             if matches!(text, Cow::Owned(_)) || end > line.len() || end >= usize::from(u16::MAX) {
-                return Self(Storage::Values(Box::new((Cow::Borrowed(line), values))));
+                fields.replace(slot, text);
+            } else {
+                // These very bytes are a `str`.
+                fields.spans[slot] = Span::of(start..end);
             }
-            // These very bytes are a `str`.
-            *span = Span::of(start..end);
         }
-        Self(Storage::Spans { line: Cow::Borrowed(line), spans })
+        fields
+    }
+
+    /// Gives a field text that is not in the line.
+    pub(crate) fn replace(&mut self, slot: usize, text: Cow<'a, str>) {
+        self.spans[slot] = Span::ABSENT;
+        self.apart.get_or_insert_default()[slot] = Some(text);
     }
 
     #[inline]
     pub(crate) fn line(&self) -> &[u8] {
-        match &self.0 {
-            Storage::Spans { line, .. } => line,
-            Storage::Values(values) => &values.0,
-        }
+        &self.line
+    }
+
+    /// Where a field is in the line, which has no such range if it is absent or was replaced.
+    #[inline(always)]
+    pub(crate) fn range(&self, slot: usize) -> Range<usize> {
+        self.spans[slot].range()
     }
 
     #[inline(always)]
     pub(crate) fn get(&self, slot: usize) -> Option<&str> {
-        match &self.0 {
-            Storage::Spans { line, spans } => {
-                let bytes = line.get(spans[slot].range())?;
-                // SAFETY: the invariant of `Storage::Spans`, which both constructors establish.
-                Some(unsafe { std::str::from_utf8_unchecked(bytes) })
-            }
-            Storage::Values(values) => values.1[slot].as_deref(),
+        match self.line.get(self.range(slot)) {
+            // SAFETY: the invariant of `spans`, which both constructors establish.
+            Some(bytes) => Some(unsafe { std::str::from_utf8_unchecked(bytes) }),
+            None => self.apart.as_ref()?[slot].as_deref(),
         }
     }
 
@@ -95,27 +102,20 @@ impl<'a> Fields<'a> {
     /// without a branch on its length.
     #[inline(always)]
     pub(crate) fn window(&self, slot: usize) -> Option<(&[u8; 16], usize)> {
-        let Storage::Spans { line, spans } = &self.0 else {
-            return None;
-        };
-        let range = spans[slot].range();
-        Some((line.get(..range.end)?.last_chunk()?, range.end.wrapping_sub(range.start)))
+        let range = self.range(slot);
+        Some((self.line.get(..range.end)?.last_chunk()?, range.end.wrapping_sub(range.start)))
     }
 
+    #[inline]
     pub(crate) fn into_owned(self) -> Fields<'static> {
-        Fields(match self.0 {
-            Storage::Spans { line, spans } => Storage::Spans { line: Cow::Owned(line.into_owned()), spans },
-            Storage::Values(values) => {
-                let (line, values) = *values;
-                let values = values.map(|value| value.map(|text| Cow::Owned(text.into_owned())));
-                Storage::Values(Box::new((Cow::Owned(line.into_owned()), values)))
-            }
-        })
+        let own =
+            |values: Box<Values<'a>>| Box::new(values.map(|value| value.map(|text| Cow::Owned(text.into_owned()))));
+        Fields { spans: self.spans, line: Cow::Owned(self.line.into_owned()), apart: self.apart.map(own) }
     }
 }
 
 #[cold]
-fn spans_are_text(line: &[u8], spans: &Spans) -> bool {
+fn spans_are_text(line: &[u8], spans: Spans) -> bool {
     simdutf8::basic::from_utf8(line).is_ok_and(|text| {
         (spans.iter()).all(|span| line.get(span.range()).is_none() || text.get(span.range()).is_some())
     })

@@ -1,21 +1,27 @@
 //! The loop that every instruction set shares, and the choice between them.
 
-/// The most marks that a line may have: one more block of them must not reach `NO_COLUMN`.
+/// The most delimiters that a line may have: one more block of them must not reach `NO_COLUMN`.
 pub(super) const MAX_MARKS: usize = 184;
+
+/// Positions of delimiters, from index 1. Any `u8`, and the one after it, is an index.
+pub(super) type Positions = [u16; 257];
+
+/// How many blocks of 64 bytes a line of JSON may have.
+pub(super) const JSON_BLOCKS: usize = 64;
+
+/// A bit for each byte of a line, and room to read two words at any of them.
+pub(super) type Bits = [u8; JSON_BLOCKS * 8 + 16];
 
 /// The start of the last block whose positions fit in a `u16`, with one to spare.
 const LAST_BLOCK: usize = (1 << 16) - 2 * 64;
 
-/// Positions of marks, from index 1. Any `u8`, and the one after it, is an index.
-pub(super) type Marks = [u16; 257];
-
-/// A bit for each of 64 bytes.
-pub(super) struct Masks {
-    pub(super) marks: u64,
-    pub(super) controls: u64,
-    /// Bytes above `~`, backslashes, and quotes that are not marks.
-    pub(super) odd: u64,
-    pub(super) spaces: u64,
+/// Sorts the 64 bytes of a block into bits.
+pub(super) trait Classify: Copy {
+    /// The bytes that equal `mark` once the bits of `ignored` are set.
+    fn marks(self, block: &[u8; 64], mark: u8, ignored: u8) -> u64;
+    /// Control bytes, bytes above `~`, backslashes and, if asked for, quotes.
+    fn odd<const QUOTES: bool>(self, block: &[u8; 64]) -> u64;
+    fn controls(self, block: &[u8; 64]) -> u64;
 }
 
 /// What stands before the first control byte. It fits one register.
@@ -25,8 +31,7 @@ pub(super) struct Found {
     pub(super) end: u16,
     /// Above `MAX_MARKS` when the kernel gave up.
     pub(super) marks: u16,
-    pub(super) first_space: u16,
-    pub(super) plain: u16,
+    pub(super) plain: u32,
 }
 
 /// An instruction set that this processor has.
@@ -36,107 +41,122 @@ pub(super) struct Kernel(Instructions);
 #[derive(Clone, Copy)]
 enum Instructions {
     #[cfg(target_arch = "x86_64")]
-    Avx512,
-    #[cfg(target_arch = "x86_64")]
     Avx2,
     Portable,
 }
 
+macro_rules! dispatch {
+    ($kernel:expr, $function:ident($($argument:expr),*)) => {
+        match $kernel.0 {
+            // SAFETY: only `Kernel::best` makes this variant, after it has detected the features.
+            #[cfg(target_arch = "x86_64")]
+            Instructions::Avx2 => unsafe { super::avx2::$function($($argument),*) },
+            Instructions::Portable => super::portable::$function($($argument),*),
+        }
+    };
+}
+
 impl Kernel {
-    /// The kernels that can run here, fastest first.
-    #[inline]
-    pub(super) fn available() -> impl Iterator<Item = Self> {
-        [
-            #[cfg(target_arch = "x86_64")]
-            super::avx512::is_available().then_some(Instructions::Avx512),
-            #[cfg(target_arch = "x86_64")]
-            super::avx2::is_available().then_some(Instructions::Avx2),
-            Some(Instructions::Portable),
-        ]
-        .into_iter()
-        .flatten()
-        .map(Self)
-    }
+    pub(super) const PORTABLE: Self = Self(Instructions::Portable);
 
     #[inline]
     pub(super) fn best() -> Self {
-        Self::available().next().unwrap_or(Self(Instructions::Portable))
+        #[cfg(target_arch = "x86_64")]
+        if super::avx2::is_available() {
+            return Self(Instructions::Avx2);
+        }
+        Self::PORTABLE
     }
 
     #[inline(always)]
-    pub(super) fn scan<const JSON: bool>(self, input: &[u8], mark: u8, out: &mut Marks) -> Found {
-        match self.0 {
-            // SAFETY: only `available` makes this variant, after it has detected the features.
-            #[cfg(target_arch = "x86_64")]
-            Instructions::Avx512 => unsafe { super::avx512::scan::<JSON>(input, mark, out) },
-            // SAFETY: as above.
-            #[cfg(target_arch = "x86_64")]
-            Instructions::Avx2 => unsafe { super::avx2::scan::<JSON>(input, mark, out) },
-            Instructions::Portable => super::portable::scan::<JSON>(input, mark, out),
-        }
+    pub(super) fn delimiters(self, input: &[u8], delimiter: u8, out: &mut Positions) -> Found {
+        dispatch!(self, delimiters(input, delimiter, out))
+    }
+
+    #[inline(always)]
+    pub(super) fn quotes(self, input: &[u8], out: &mut Bits) -> Found {
+        dispatch!(self, quotes(input, out))
     }
 }
 
-/// Walks `input` up to its first control byte; its end counts as one.
-///
-/// `classify` gets all the bytes that remain, and pads them with line feeds if they are fewer
-/// than 64. `place` writes `base` plus the index of each set bit, and may write junk after them.
 #[inline(always)]
-pub(super) fn walk<const JSON: bool>(
-    mut input: &[u8],
-    out: &mut Marks,
-    classify: impl Fn(&[u8]) -> Masks,
-    place: impl Fn(u64, u16, &mut [u16; 64]),
-) -> Found {
-    let (mut base, mut count, mut odd) = (0, 0, 0);
-    let mut first_space = 0;
-    while count <= MAX_MARKS && base <= LAST_BLOCK {
-        let masks = classify(input);
-        let stops = masks.controls & !masks.marks;
-        let in_line = stops.wrapping_sub(1) & !stops;
-        let marks = masks.marks & in_line;
-        if let Some(room) = out[count + 1..].first_chunk_mut() {
-            place(marks, base as u16, room);
-        }
+pub(super) fn delimiters(classify: impl Classify, input: &[u8], delimiter: u8, out: &mut Positions) -> Found {
+    let mut count = 0;
+    let found = walk::<true>(classify, input, (delimiter, 0), |base, marks, _| {
+        let room = out.get_mut(count + 1..).and_then(|room| room.first_chunk_mut()).filter(|_| base <= LAST_BLOCK)?;
+        place(marks, base as u16, room);
         count += marks.count_ones() as usize;
-        odd |= masks.odd & in_line;
-        if JSON {
-            // It keeps pace with `base` until a block has a space.
-            let skip = masks.spaces.trailing_zeros() as usize;
-            first_space += std::hint::select_unpredictable(first_space == base, skip, 0);
-        }
-        if stops != 0 {
-            return Found {
-                end: (base + stops.trailing_zeros() as usize) as u16,
-                marks: count as u16,
-                first_space: first_space as u16,
-                plain: u16::from(odd == 0),
-            };
-        }
-        base += 64;
-        input = input.get(64..).unwrap_or_default();
-    }
-    Found { end: 0, marks: u16::MAX, first_space: 0, plain: 0 }
+        (count <= MAX_MARKS).then_some(())
+    });
+    Found { marks: found.marks | count as u16, ..found }
 }
 
-/// Calls `classify` on the first 64 bytes of `input`, padded with line feeds.
+/// Marks quotes, spaces and the end of the line. A space and a quote differ in one bit.
 #[inline(always)]
-pub(super) fn padded(input: &[u8], classify: impl Fn(&[u8; 64]) -> Masks) -> Masks {
-    let mut spare;
-    classify(match input.first_chunk() {
-        Some(block) => block,
-        None => {
-            spare = [b'\n'; 64];
-            spare[..input.len()].copy_from_slice(input);
-            &spare
-        }
+pub(super) fn quotes(classify: impl Classify, input: &[u8], out: &mut Bits) -> Found {
+    walk::<false>(classify, input, (b'"', b'"' ^ b' '), |base, marks, end| {
+        *out.as_chunks_mut().0[..JSON_BLOCKS].get_mut(base / 64)? = (marks | end).to_le_bytes();
+        Some(())
     })
 }
 
-/// Turns bits into positions `STEP` at a time, since a loop per bit is mispredicted on every block.
+/// Walks `input` up to its first control byte that is no mark; its end counts as one.
+///
+/// `keep` gets each block's position, its marks, and the bit of the end if it is in that block.
 #[inline(always)]
-pub(super) fn place_bits<const STEP: usize>(mut bits: u64, base: u16, room: &mut [u16; 64]) {
-    for group in room.as_chunks_mut::<STEP>().0 {
+fn walk<const QUOTES_ARE_ODD: bool>(
+    classify: impl Classify,
+    mut input: &[u8],
+    (mark, ignored): (u8, u8),
+    mut keep: impl FnMut(usize, u64, u64) -> Option<()>,
+) -> Found {
+    let (mut base, mut plain) = (0, 1);
+    let mut spare;
+    loop {
+        let block = match input.split_first_chunk() {
+            Some((block, rest)) => {
+                input = rest;
+                block
+            }
+            None => {
+                spare = padded(input);
+                &spare
+            }
+        };
+        let marks = classify.marks(block, mark, ignored);
+        let odd = classify.odd::<QUOTES_ARE_ODD>(block) & !marks;
+        let mut stops = odd;
+        // In most lines the first odd byte is the line end.
+        if odd != 0 && block[odd.trailing_zeros() as usize % 64] >= b' ' {
+            (plain, stops) = (0, classify.controls(block) & !marks);
+        }
+        if stops != 0 {
+            let end = stops & stops.wrapping_neg();
+            if keep(base, marks & (end - 1), end).is_none() {
+                break;
+            }
+            return Found { end: (base + stops.trailing_zeros() as usize) as u16, marks: 0, plain };
+        }
+        if keep(base, marks, 0).is_none() {
+            break;
+        }
+        base += 64;
+    }
+    Found { end: 0, marks: u16::MAX, plain: 0 }
+}
+
+#[cold]
+fn padded(rest: &[u8]) -> [u8; 64] {
+    let mut block = [b'\n'; 64];
+    block[..rest.len()].copy_from_slice(rest);
+    block
+}
+
+/// Writes `base` plus the index of each set bit, and perhaps junk after them. It goes eight at a
+/// time, since a loop for each bit is mispredicted in every block.
+#[inline(always)]
+fn place(mut bits: u64, base: u16, room: &mut [u16; 64]) {
+    for group in room.as_chunks_mut::<8>().0 {
         for position in group {
             *position = base + bits.trailing_zeros() as u16;
             bits &= bits.wrapping_sub(1);

@@ -5,20 +5,26 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
-#[cfg(target_arch = "x86_64")]
-mod avx512;
 mod fields;
 mod kernel;
 mod portable;
 
 pub(crate) use fields::{Fields, SLOTS, Span, Spans, Values};
-use kernel::{Found, Kernel, MAX_MARKS, Marks};
+use kernel::{Bits, Found, Kernel, MAX_MARKS, Positions};
 
-/// Scans lines with the widest instructions that the processor has.
+/// Scans lines of classic CDX with the widest instructions that the processor has.
 #[derive(Clone)]
-pub(crate) struct Scanner {
+pub(crate) struct Delimiters {
     kernel: Kernel,
-    marks: Marks,
+    positions: Positions,
+}
+
+/// Scans lines of CDXJ likewise.
+#[derive(Clone)]
+pub(crate) struct Quotes {
+    kernel: Kernel,
+    /// The quotes, the spaces and the end of the last line scanned.
+    bits: Bits,
 }
 
 /// A line without control bytes, and what stands in it.
@@ -28,13 +34,23 @@ pub(crate) struct Line<'a> {
     plain: bool,
     /// The length with the line end.
     pub(crate) consumed: usize,
-    /// How many delimiters or quotes there are.
-    pub(crate) marks: usize,
-    /// The position of the first space, or one past the line. Only for [`Scanner::quotes`].
-    pub(crate) first_space: usize,
 }
 
 impl<'a> Line<'a> {
+    /// `None` leaves the line to a general path: it is very long, or has a control byte or very many marks.
+    #[inline(always)]
+    fn new(input: &'a [u8], found: Found) -> Option<Self> {
+        let (bytes, rest) =
+            input.split_at_checked(found.end.into()).filter(|_| usize::from(found.marks) <= MAX_MARKS)?;
+        let line_end = match rest {
+            [b'\n', ..] => 1,
+            [b'\r', b'\n', ..] => 2,
+            [] => 0,
+            _ => return None,
+        };
+        Some(Self { bytes, plain: found.plain != 0, consumed: bytes.len() + line_end })
+    }
+
     #[inline]
     pub(crate) fn bytes(&self) -> &'a [u8] {
         self.bytes
@@ -47,74 +63,78 @@ impl<'a> Line<'a> {
     }
 }
 
-impl Scanner {
+impl Delimiters {
     /// The column whose span is always absent.
     pub(crate) const NO_COLUMN: u8 = 254;
 
     #[inline]
     pub(crate) fn new() -> Self {
-        Self::with_kernel(Kernel::best())
-    }
-
-    #[inline]
-    fn with_kernel(kernel: Kernel) -> Self {
-        let mut marks = [0; size_of::<Marks>() / 2];
+        let mut positions = [0; _];
         // The first column begins after position -1.
-        marks[0] = u16::MAX;
-        Self { kernel, marks }
+        positions[0] = u16::MAX;
+        Self { kernel: Kernel::best(), positions }
     }
 
-    /// Scans the first line of `input` for an ASCII `delimiter`.
-    ///
-    /// `None` leaves the line to a general path: it is very long, or has a control byte or
-    /// very many marks.
+    /// The first line of `input`, and how many columns an ASCII `delimiter` cuts it into.
     #[inline(always)]
-    pub(crate) fn delimiters<'a>(&mut self, input: &'a [u8], delimiter: u8) -> Option<Line<'a>> {
-        let found = self.kernel.scan::<false>(input, delimiter, &mut self.marks);
-        self.line(input, found)
+    pub(crate) fn scan<'a>(&mut self, input: &'a [u8], delimiter: u8) -> Option<(Line<'a>, usize)> {
+        let found = self.kernel.delimiters(input, delimiter, &mut self.positions);
+        let (line, columns) = (Line::new(input, found)?, usize::from(found.marks) + 1);
+        self.positions[columns] = found.end;
+        Some((line, columns))
     }
 
-    /// Scans the first line of `input` for quotes; otherwise as [`Scanner::delimiters`].
-    #[inline(always)]
-    pub(crate) fn quotes<'a>(&mut self, input: &'a [u8]) -> Option<Line<'a>> {
-        let found = self.kernel.scan::<true>(input, b'"', &mut self.marks);
-        self.line(input, found)
-    }
-
-    #[inline(always)]
-    fn line<'a>(&mut self, input: &'a [u8], found: Found) -> Option<Line<'a>> {
-        let (end, marks) = (usize::from(found.end), usize::from(found.marks));
-        if marks > MAX_MARKS {
-            return None;
-        }
-        let (bytes, rest) = input.split_at_checked(end)?;
-        let line_end = match rest {
-            [b'\n', ..] => 1,
-            [b'\r', b'\n', ..] => 2,
-            [] => 0,
-            _ => return None,
-        };
-        self.marks[marks + 1] = found.end;
-        Some(Line {
-            bytes,
-            plain: found.plain != 0,
-            consumed: end + line_end,
-            marks,
-            first_space: usize::from(found.first_space),
-        })
-    }
-
-    /// What stands between mark `column - 1` and mark `column` of the last line scanned.
+    /// A column of the last line scanned.
     #[inline(always)]
     pub(crate) fn column(&self, column: u8) -> Span {
         let column = usize::from(column);
-        Span::between(self.marks[column], self.marks[column + 1])
+        Span::between(self.positions[column], self.positions[column + 1])
+    }
+}
+
+impl Quotes {
+    #[inline]
+    pub(crate) fn new() -> Self {
+        Self { kernel: Kernel::best(), bits: [0; _] }
     }
 
-    /// The positions of the marks in `line`, the last one scanned.
+    /// The first line of `input`.
     #[inline(always)]
-    pub(crate) fn positions(&mut self, line: &Line<'_>) -> &mut [u16] {
-        &mut self.marks[1..=line.marks]
+    pub(crate) fn scan<'a>(&mut self, input: &'a [u8]) -> Option<Line<'a>> {
+        Line::new(input, self.kernel.quotes(input, &mut self.bits))
+    }
+
+    /// At least 57 bits, from that of position `at` on.
+    #[inline(always)]
+    fn window(&self, at: usize, words_on: usize) -> u64 {
+        let bytes = &self.bits[at / 8 % (kernel::JSON_BLOCKS * 8) + 7 * words_on..];
+        bytes.first_chunk().map_or(0, |&word| u64::from_le_bytes(word)) >> (at % 8)
+    }
+
+    /// The first quote or space from `at` on, or the end of the line, which `at` must not be past.
+    #[inline(always)]
+    pub(crate) fn next(&self, mut at: usize) -> usize {
+        loop {
+            match self.window(at, 0) {
+                0 if at < kernel::JSON_BLOCKS * 64 => at += 56,
+                bits => return at + bits.trailing_zeros() as usize,
+            }
+        }
+    }
+
+    /// As [`Quotes::next`], where the distance varies too much for a loop to be predicted.
+    #[inline(always)]
+    pub(crate) fn next_far(&self, at: usize) -> usize {
+        let (near, far) = (self.window(at, 0), self.window(at, 1));
+        match std::hint::select_unpredictable(near != 0, (near, at), (far, at + 56)) {
+            (0, _) => self.next(at + 112),
+            (bits, from) => from + bits.trailing_zeros() as usize,
+        }
+    }
+
+    /// Makes [`Quotes::next`] pass over the quote at `at`.
+    pub(crate) fn forget(&mut self, at: usize) {
+        self.bits[at / 8] &= !(1 << (at % 8));
     }
 }
 
@@ -124,30 +144,36 @@ mod tests {
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 
-    type Seen = Option<(Vec<u16>, usize, bool, Option<usize>)>;
+    /// The marks and the end, the length with the line end, and whether the line is plain.
+    type Seen = Option<(Vec<usize>, usize, bool)>;
 
     fn by_kernel(kernel: Kernel, input: &[u8], mark: u8) -> Seen {
-        let mut scanner = Scanner::with_kernel(kernel);
-        let line = match mark {
-            b'"' => scanner.quotes(input)?,
-            _ => scanner.delimiters(input, mark)?,
+        let (line, marks) = if mark == b'"' {
+            let mut quotes = Quotes { kernel, ..Quotes::new() };
+            let line = quotes.scan(input)?;
+            (0..=line.bytes.len()).for_each(|at| assert_eq!(quotes.next(at), quotes.next_far(at)));
+            let next = |&at: &usize| (at < line.bytes.len()).then(|| quotes.next(at + 1));
+            let marks = std::iter::successors(Some(quotes.next(0)), next).collect();
+            (line, marks)
+        } else {
+            let mut delimiters = Delimiters { kernel, ..Delimiters::new() };
+            let (line, columns) = delimiters.scan(input, mark)?;
+            assert_eq!(delimiters.column(Delimiters::NO_COLUMN), Span::ABSENT);
+            (line, (0..columns as u8).map(|column| delimiters.column(column).range().end).collect())
         };
-        let space = Some(line.first_space).filter(|&at| mark == b'"' && at < line.bytes.len());
-        assert_eq!(scanner.column(Scanner::NO_COLUMN), Span::ABSENT);
-        let positions = scanner.positions(&line).to_vec();
-        Some((positions, line.consumed, line.plain, space))
+        Some((marks, line.consumed, line.plain))
     }
 
     fn byte_by_byte(input: &[u8], mark: u8) -> Seen {
-        let whole = input.split_inclusive(|&b| b == b'\n').next().unwrap_or(&[]);
-        let line = (whole.strip_suffix(b"\r\n").or(whole.strip_suffix(b"\n"))).unwrap_or(whole);
-        let marks: Vec<u16> = (0..line.len() as u16).filter(|&at| line[at as usize] == mark).collect();
-        if marks.len() > MAX_MARKS || line.iter().any(|&b| b < b' ' && b != mark) {
+        let whole = crate::text::first_line(input);
+        let line = crate::text::without_line_end(whole);
+        let is_mark = |byte: &u8| *byte == mark || (mark, *byte) == (b'"', b' ');
+        let marks: Vec<usize> = (0..=line.len()).filter(|&at| line.get(at).is_none_or(is_mark)).collect();
+        if mark != b'"' && marks.len() > MAX_MARKS + 1 || line.iter().any(|byte| *byte < b' ' && !is_mark(byte)) {
             return None;
         }
-        let odd = |b: u8| b > b'~' || b == b'\\' || (b == b'"' && mark != b'"');
-        let space = line.iter().position(|&b| b == b' ' && mark == b'"');
-        Some((marks, whole.len(), !line.iter().any(|&b| odd(b)), space))
+        let is_odd = |byte: &u8| !is_mark(byte) && (*byte > b'~' || b"\\\"".contains(byte));
+        Some((marks, whole.len(), !line.iter().any(is_odd)))
     }
 
     proptest! {
@@ -160,7 +186,7 @@ mod tests {
             runs in prop::collection::vec(
                 prop_oneof![
                     12 => (prop::sample::select(&b"a \"~!"[..]), 1..70usize),
-                    1 => (prop::sample::select(&b"\t\r\n\\\x7f\x80\x1f"[..]), 1..2usize),
+                    1 => (prop::sample::select(&b"\t\r\n\\\x7f\x80\xff\x1f"[..]), 1..2usize),
                     1 => (any::<u8>(), 1..2usize),
                 ],
                 0..14,
@@ -168,17 +194,19 @@ mod tests {
             mark in prop::sample::select(&b" \t\""[..]),
         ) {
             let input: Vec<u8> = runs.iter().flat_map(|&(b, n)| std::iter::repeat_n(b, n)).collect();
-            for kernel in Kernel::available() {
+            for kernel in [Kernel::best(), Kernel::PORTABLE] {
                 prop_assert_eq!(by_kernel(kernel, &input, mark), byte_by_byte(&input, mark));
             }
         }
     }
 
     #[test]
-    fn a_line_too_long_for_short_positions_is_left_to_the_general_path() {
-        for kernel in Kernel::available() {
-            assert!(by_kernel(kernel, &[b'a'; 65_000], b' ').is_some());
-            assert!(by_kernel(kernel, &[b'a'; 65_536], b' ').is_none());
+    fn a_very_long_line_is_left_to_the_general_path() {
+        for kernel in [Kernel::best(), Kernel::PORTABLE] {
+            for (mark, longest) in [(b' ', 65_471), (b'"', 4095)] {
+                assert_eq!(by_kernel(kernel, &vec![b'a'; longest], mark), Some((vec![longest], longest, true)));
+                assert_eq!(by_kernel(kernel, &vec![b'a'; longest + 1], mark), None);
+            }
         }
     }
 }

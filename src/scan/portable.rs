@@ -1,15 +1,33 @@
 //! The kernel for every other processor, in safe code that compilers vectorize.
 
-use super::kernel::{Found, Marks, Masks, padded, place_bits, walk};
+use super::kernel::{self, Bits, Classify, Found, Positions};
 
-pub(super) fn scan<const JSON: bool>(input: &[u8], mark: u8, out: &mut Marks) -> Found {
-    let classify = |block: &[u8; 64]| Masks {
-        marks: bits(block, |byte| byte == mark),
-        controls: bits(block, |byte| byte < b' '),
-        odd: bits(block, |byte| (byte > b'~') | (byte == b'\\') | (!JSON && byte == b'"')),
-        spaces: bits(block, |byte| byte == b' '),
-    };
-    walk::<JSON>(input, out, |rest| padded(rest, classify), place_bits::<8>)
+pub(super) fn delimiters(input: &[u8], delimiter: u8, out: &mut Positions) -> Found {
+    kernel::delimiters(Portable, input, delimiter, out)
+}
+
+pub(super) fn quotes(input: &[u8], out: &mut Bits) -> Found {
+    kernel::quotes(Portable, input, out)
+}
+
+#[derive(Clone, Copy)]
+struct Portable;
+
+impl Classify for Portable {
+    #[inline(always)]
+    fn marks(self, block: &[u8; 64], mark: u8, ignored: u8) -> u64 {
+        bits(block, |byte| byte | ignored == mark)
+    }
+
+    #[inline(always)]
+    fn odd<const QUOTES: bool>(self, block: &[u8; 64]) -> u64 {
+        bits(block, |byte| !(b' '..=b'~').contains(&byte) | (byte == b'\\') | (QUOTES && byte == b'"'))
+    }
+
+    #[inline(always)]
+    fn controls(self, block: &[u8; 64]) -> u64 {
+        bits(block, |byte| byte < b' ')
+    }
 }
 
 #[inline(always)]

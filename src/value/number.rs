@@ -41,6 +41,13 @@ pub(crate) fn from_window(window: &[u8; 16], length: usize) -> Option<u64> {
     (high_faults | low_faults == 0).then(|| eight_digits(high) * 100_000_000 + eight_digits(low))
 }
 
+/// How many of these bytes are digits before one is not.
+#[inline(always)]
+pub(crate) fn leading_digits(window: &[u8; 16]) -> usize {
+    let [first, second] = [0, 1].map(|half| digit_values(window.as_chunks().0[half], !0).1);
+    (u128::from(first) | u128::from(second) << 64).trailing_zeros() as usize / 8
+}
+
 /// The number that `text` spells in digits alone: no sign, no blanks.
 pub(crate) fn parse(text: &[u8]) -> Option<u64> {
     if text.is_empty() {

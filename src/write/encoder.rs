@@ -1,7 +1,7 @@
 //! Turns records into lines in a buffer: settles the key and the timestamp, and watches the order.
 
 use super::subject::Subject;
-use super::{Summary, WriterBuilder, classic, json, openwayback};
+use super::{Summary, WriterBuilder, classic, json, openwayback, quick};
 use crate::cdxj::openwayback::{HEADER, Version};
 use crate::row::{Dialect, Slot};
 use crate::surt::{self, Profile};
@@ -13,6 +13,8 @@ pub(super) struct Encoder {
     format: Format,
     compact: bool,
     rekey: Option<Profile>,
+    /// CDXJ with no options.
+    is_pywb_style: bool,
     columns: classic::Columns,
     buffer: Vec<u8>,
     /// The buffer begins with this much that was written already: a line to compare the next with.
@@ -51,6 +53,7 @@ impl Encoder {
             format: options.format.clone(),
             compact: options.compact && options.format.dialect() != Dialect::Cdx,
             rekey: options.rekey,
+            is_pywb_style: options.format == Format::Cdxj && !options.compact && options.rekey.is_none(),
             columns,
             buffer: header.into_bytes(),
             written: 0,
@@ -76,6 +79,7 @@ impl Encoder {
         let start = self.buffer.len();
         match subject {
             Subject::Record(record) if record.is_in(&self.format) && self.copy(record) => {}
+            Subject::Record(record) if self.is_pywb_style && quick::push_cdxj(&mut self.buffer, record) => {}
             _ => self.convert(subject),
         }
         if !self.summary.is_out_of_order {
@@ -112,7 +116,7 @@ impl Encoder {
         true
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn convert(&mut self, subject: Subject<'_>) {
         let (target, scratch, summary) = (self.format.dialect(), &mut self.scratch, &mut self.summary);
         let (stored_key, stored_time) = (subject.text(Slot::Key), subject.text(Slot::Timestamp));
@@ -137,8 +141,7 @@ impl Encoder {
         };
         let out = &mut self.buffer;
         match &self.format {
-            Format::Cdxj if !self.compact => json::push_cdxj(out, &line, false),
-            Format::Cdxj => json::push_compact_cdxj(out, &line),
+            Format::Cdxj => json::push_cdxj(out, &line, self.compact),
             Format::Jsonl => json::push_jsonl(out, &line, self.compact),
             Format::OpenWayback => openwayback::push(out, &line, self.compact, &mut scratch.digest),
             Format::Cdx(legend) => self.columns.push(out, legend, &line, summary),

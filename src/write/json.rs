@@ -15,11 +15,6 @@ pub(super) fn push_cdxj(out: &mut Vec<u8>, line: &Line<'_>, compact: bool) {
 }
 
 #[inline(never)]
-pub(super) fn push_compact_cdxj(out: &mut Vec<u8>, line: &Line<'_>) {
-    push_cdxj(out, line, true);
-}
-
-#[inline(never)]
 pub(super) fn push_jsonl(out: &mut Vec<u8>, line: &Line<'_>, compact: bool) {
     let mut block = Block::open(out, compact);
     for (name, text) in [("urlkey", line.key), ("timestamp", line.timestamp)] {

@@ -8,6 +8,7 @@ mod encoder;
 mod json;
 mod openwayback;
 mod output;
+mod quick;
 mod subject;
 mod summary;
 mod writer;
