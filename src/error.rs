@@ -28,4 +28,12 @@ pub enum Error {
     /// An index cannot be written.
     #[error(transparent)]
     Write(#[from] crate::write::Error),
+    /// Indexes cannot be sorted or merged.
+    #[cfg(feature = "index")]
+    #[error(transparent)]
+    Sort(#[from] crate::index::sort::Error),
+    /// A ZipNum set cannot be written.
+    #[cfg(feature = "index")]
+    #[error(transparent)]
+    ZipNum(#[from] crate::index::zipnum::Error),
 }

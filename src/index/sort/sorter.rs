@@ -1,0 +1,206 @@
+//! The options, and the steps of a sort and of a merge.
+
+use super::batch::{Batch, Batcher};
+use super::group::{self, Group};
+use super::intake::Intake;
+use super::output::Sink;
+use super::run::{Run, Spool};
+use super::{Error, Event, Input, Output, Report, chunk, merge, pool};
+use crate::Limits;
+use crate::cdx::Legend;
+use std::path::{Path, PathBuf};
+
+const LEAST_MEMORY: usize = 4 << 10;
+
+/// Beyond the first few, a thread needs this much of the budget. Its chunks would be small
+/// otherwise, and glibc reserves 64 MiB of address space for each thread that allocates.
+const MEMORY_PER_THREAD: usize = 16 << 20;
+const FEW_THREADS: usize = 4;
+
+/// Sorts or merges indexes in byte order, as `LC_ALL=C sort` does, within a memory budget.
+///
+/// Records keep their bytes. The legend and the headers come first, once. Blank lines, comments
+/// and lines that cannot be read are left out; each of the last is an [`Event::BadLine`].
+///
+/// ```
+/// use cdxkit::index::sort::{Event, Input, Output, Sorter};
+///
+/// let monday = " CDX N b s\norg,example)/b 2024 200\norg,example)/a 2024 404\n";
+/// let tuesday = " CDX N b s\norg,example)/a 2024 404\ncut short\n";
+/// let inputs = [Input::stream("monday", monday.as_bytes()), Input::stream("tuesday", tuesday.as_bytes())];
+///
+/// let mut sorted = Vec::new();
+/// let report = Sorter::new().unique(true).sort(inputs, Output::stream(&mut sorted), |event| {
+///     if let Event::BadLine { input, error, .. } = event {
+///         eprintln!("{input}: {error}");
+///     }
+/// })?;
+/// assert_eq!(sorted, b" CDX N b s\norg,example)/a 2024 404\norg,example)/b 2024 200\n");
+/// assert_eq!((report.records(), report.duplicates(), report.bad_lines()), (2, 1, 1));
+/// # Ok::<(), cdxkit::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Sorter {
+    pub(super) memory: usize,
+    threads: usize,
+    pub(super) is_unique: bool,
+    temporary_folder: Option<PathBuf>,
+    pub(super) limits: Limits,
+    pub(super) legend: Option<Legend>,
+}
+
+impl Sorter {
+    /// A sorter with 64 MiB of memory, on all cores, that keeps duplicates.
+    pub fn new() -> Self {
+        let limits = Limits::new();
+        Self { memory: 64 << 20, threads: 0, is_unique: false, temporary_folder: None, limits, legend: None }
+    }
+
+    /// The budget in bytes, at least 4 KiB. What does not fit goes to temporary files.
+    ///
+    /// A few MiB of buffers come on top, and so do a few copies of a line that is too long to fit.
+    pub fn memory(mut self, bytes: usize) -> Self {
+        self.memory = bytes.max(LEAST_MEMORY);
+        self
+    }
+
+    /// The most threads that work at once, with the caller's. 0, the default, is one for each core.
+    ///
+    /// More than four are used only with 16 MiB of the budget for each. Where none can be started,
+    /// the caller's thread does all the work.
+    pub fn threads(mut self, count: usize) -> Self {
+        self.threads = count;
+        self
+    }
+
+    /// Writes identical lines once. Lines that share only the key and the timestamp all stay.
+    pub fn unique(mut self, yes: bool) -> Self {
+        self.is_unique = yes;
+        self
+    }
+
+    /// Where temporary files go, instead of [`std::env::temp_dir`].
+    pub fn temporary_folder(mut self, folder: impl AsRef<Path>) -> Self {
+        self.temporary_folder = Some(folder.as_ref().into());
+        self
+    }
+
+    /// Reads within these limits instead of the default ones. No line may be longer than 1 GiB.
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.limits = limits.line_length(limits.line_length.min(chunk::LARGEST));
+        self
+    }
+
+    /// The legend of classic CDX inputs that have none. Unlike one that is inferred, it is written.
+    pub fn legend(mut self, legend: Legend) -> Self {
+        self.legend = Some(legend);
+        self
+    }
+
+    /// Sorts the records of all `inputs` into `output`, and tells `notify` of bad lines and of progress.
+    ///
+    /// Nothing is written before all inputs have been read.
+    ///
+    /// # Errors
+    ///
+    /// If an input cannot be read to its end, formats or legends differ, the output or a temporary
+    /// file fails, or the output would replace lines that could not be read.
+    pub fn sort<'i>(
+        &self,
+        inputs: impl IntoIterator<Item = Input<'i>>,
+        output: Output<'_>,
+        mut notify: impl FnMut(Event<'_>),
+    ) -> Result<Report, Error> {
+        self.sort_all(&mut inputs.into_iter(), output, &mut notify)
+    }
+
+    /// As [`sort`](Self::sort), for inputs that are each sorted already.
+    ///
+    /// A few dozen inputs are merged straight into the output, and more by way of temporary files.
+    ///
+    /// # Errors
+    ///
+    /// As [`sort`](Self::sort), and if an input is out of order.
+    pub fn merge<'i>(
+        &self,
+        inputs: impl IntoIterator<Item = Input<'i>>,
+        output: Output<'_>,
+        mut notify: impl FnMut(Event<'_>),
+    ) -> Result<Report, Error> {
+        self.merge_all(&mut inputs.into_iter(), output, &mut notify)
+    }
+
+    fn sort_all(
+        &self,
+        inputs: &mut dyn Iterator<Item = Input<'_>>,
+        output: Output<'_>,
+        notify: &mut dyn FnMut(Event<'_>),
+    ) -> Result<Report, Error> {
+        let mut intake = Intake::new(self, output.replaced(), notify);
+        let sink = output.open(self)?;
+        let runs = pool::runs(self, |pool| {
+            for input in inputs {
+                let mut feed = intake.open(input)?;
+                while let Some(pushed) = intake.next(&mut feed, |line| pool.push(line))? {
+                    pushed?;
+                }
+                intake.gather(&feed)?;
+            }
+            Ok(())
+        })?;
+        self.write_runs(runs, intake, sink)
+    }
+
+    fn merge_all(
+        &self,
+        inputs: &mut dyn Iterator<Item = Input<'_>>,
+        output: Output<'_>,
+        notify: &mut dyn FnMut(Event<'_>),
+    ) -> Result<Report, Error> {
+        let mut intake = Intake::new(self, output.replaced(), notify);
+        let (mut sink, mut inputs) = (output.open(self)?, inputs.peekable());
+        let (mut spool, mut runs) = (self.spool(), Vec::new());
+        while inputs.peek().is_some() {
+            let group = Group::open(self, &mut intake, inputs.by_ref().take(group::fan_in(self)))?;
+            if runs.is_empty() && inputs.peek().is_none() {
+                sink.begin(&intake.top)?;
+                let mut batcher = Batcher::new(self.is_unique, |batch: &mut Batch| sink.write(&batch.bytes));
+                group.merge(self, &mut intake, |line| batcher.push(line))?;
+                let duplicates = batcher.finish()?;
+                intake.check_loss()?;
+                return sink.commit().map(|()| intake.report(duplicates));
+            }
+            runs.push(spool.write(|run| group.merge(self, &mut intake, |line| Ok(run.push(line)?)))?);
+        }
+        drop(spool);
+        self.write_runs(runs, intake, sink)
+    }
+
+    fn write_runs(&self, runs: Vec<Run>, mut intake: Intake<'_>, mut sink: Sink<'_>) -> Result<Report, Error> {
+        intake.check_loss()?;
+        sink.begin(&intake.top)?;
+        let duplicates = merge::batches(self, runs, |batch| {
+            sink.write(&batch.bytes)?;
+            (intake.notify)(Event::Writing { records: batch.seen, total: intake.records });
+            Ok(())
+        })?;
+        sink.commit().map(|()| intake.report(duplicates))
+    }
+
+    pub(super) fn thread_count(&self) -> usize {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let wanted = if self.threads == 0 { cores() } else { self.threads };
+        wanted.min(FEW_THREADS.max(self.memory / MEMORY_PER_THREAD))
+    }
+
+    pub(super) fn spool(&self) -> Spool<'_> {
+        Spool::new(self.temporary_folder.as_deref())
+    }
+}
+
+impl Default for Sorter {
+    fn default() -> Self {
+        Self::new()
+    }
+}
