@@ -105,8 +105,7 @@ impl<'a> Intake<'a> {
     pub(super) fn gather(&mut self, feed: &Feed<'_>) -> Result<(), Error> {
         if !feed.has_records {
             // The caller's legend says nothing of an empty input among others.
-            let is_own = |legend: &&_| self.top.format.is_none() || Some(*legend) != self.sorter.legend.as_ref();
-            let legend = feed.reader.legend().filter(|_| feed.reader.line() > 0).filter(is_own);
+            let legend = feed.reader.legend().filter(|&legend| Some(legend) != self.sorter.legend.as_ref());
             let stated = feed.reader.version().map(|_| Format::OpenWayback).or(legend.cloned().map(Format::Cdx));
             stated.map_or(Ok(()), |format| self.top.settle(format, &feed.name, 1))?;
         }
