@@ -82,11 +82,14 @@ fn a_line_that_begins_another_comes_before_it() {
 }
 
 #[test]
-fn long_lines_that_turn_up_in_the_middle_of_a_merge_stay_in_order() {
-    let text = |tag| format!("a{tag} 2024 {{}}\nb{}{tag} 2024 {{}}\nc{tag} 2024 {{}}\n", "x".repeat(300_000));
-    let texts = [3, 1, 2, 0].map(text);
-    let merged = Job::Merge.text(&Sorter::new().memory(2 << 20), &texts).unwrap();
-    assert!(merged.as_bytes() == sorted(texts.concat().as_bytes()));
+fn long_lines_that_outgrow_the_budget_of_a_merge_go_by_way_of_temporary_files() {
+    let sorter = Sorter::new().memory(2 << 20);
+    for first in ["a 2024 {}\n", ""] {
+        let text = |tag| format!("{first}b{}{tag} 2024 {{}}\nc{tag} 2024 {{}}\n", "x".repeat(300_000));
+        let texts = [3, 1, 2, 0].map(text);
+        assert!(Job::Merge.text(&sorter, &texts).unwrap().as_bytes() == sorted(texts.concat().as_bytes()));
+        assert!(Job::Merge.text(&sorter.clone().temporary_folder("no/such/folder"), &texts).is_err());
+    }
 }
 
 #[test]

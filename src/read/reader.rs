@@ -144,6 +144,12 @@ impl<R: Read> Reader<R> {
         self.input.is_utf16()
     }
 
+    /// The buffer grows with the longest line so far, whether or not that was a record.
+    #[cfg(feature = "index")]
+    pub(crate) fn buffer_size(&self) -> usize {
+        self.buffer.len()
+    }
+
     pub(crate) fn decoder(&self) -> &Decoder {
         &self.decoder
     }

@@ -15,12 +15,18 @@ pub(super) fn fan_in(sorter: &Sorter) -> usize {
     (sorter.memory / COST).clamp(2, MOST_OPEN)
 }
 
+/// How far the open inputs may grow. The rest of the budget is for their decoders and the next long line.
+fn allowance(sorter: &Sorter) -> usize {
+    COST.max(sorter.memory / 2)
+}
+
 /// An input that stands at a record.
 struct Head<'a> {
     feed: Feed<'a>,
     line: Vec<u8>,
     /// How many headers stood above its first record.
     headers: usize,
+    header_size: usize,
 }
 
 impl AsRef<[u8]> for Head<'_> {
@@ -30,9 +36,9 @@ impl AsRef<[u8]> for Head<'_> {
 }
 
 impl Head<'_> {
-    /// A long line is held twice, and the reader's buffer keeps its size.
+    /// The memory that the input's own lines have claimed.
     fn growth(&self) -> usize {
-        self.line.capacity() * 3
+        self.line.capacity() + self.feed.reader.buffer_size() + self.header_size
     }
 
     fn advance(&mut self, intake: &mut Intake<'_>) -> Result<bool, Error> {
@@ -84,8 +90,10 @@ impl<'a> Group<'a> {
             let line = intake.next(&mut feed, <[u8]>::to_vec)?;
             intake.gather(&feed)?;
             let Some(line) = line else { continue };
-            let head = Head { headers: feed.reader.headers().len(), feed, line };
-            if growth + head.growth() > sorter.memory / 2 {
+            // The reader keeps each header twice, in allocations of its own.
+            let header_size = feed.reader.headers().iter().map(|header| 2 * (header.len() + 64)).sum();
+            let head = Head { headers: feed.reader.headers().len(), header_size, feed, line };
+            if growth + head.growth() > allowance(sorter) {
                 runs.push(head.into_run(intake, &mut spool)?);
             } else {
                 growth += head.growth();
@@ -104,7 +112,7 @@ impl<'a> Group<'a> {
     ) -> Result<(), Error> {
         let mut growth: usize = self.heads.iter().map(Head::growth).sum();
         let mut tournament = Tournament::new(self.heads);
-        while let Some(head) = tournament.winner().filter(|_| self.runs.is_empty() && growth <= sorter.memory / 2) {
+        while let Some(head) = tournament.winner().filter(|_| self.runs.is_empty() && growth <= allowance(sorter)) {
             each(&head.line)?;
             growth -= head.growth();
             let has_line = head.advance(intake)?;
