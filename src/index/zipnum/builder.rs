@@ -4,7 +4,7 @@ use super::{Error, Layout, Writer};
 use crate::Limits;
 use crate::index::OutputFile;
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 /// The options of a [`Writer`], and of joining the shards that several have written.
 ///
@@ -157,7 +157,7 @@ pub(super) fn commit(
     summary: OutputFile,
     path: &Path,
 ) -> io::Result<()> {
-    if let Some(old) = path.canonicalize().ok().filter(|old: &PathBuf| old.is_file()) {
+    if let Some(old) = path.canonicalize().ok().filter(|old| old.is_file()) {
         std::fs::remove_file(old).map_err(|error| with_path(error, path))?;
     }
     others.into_iter().flatten().chain([summary]).try_for_each(OutputFile::commit)

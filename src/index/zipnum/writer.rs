@@ -10,7 +10,7 @@ use crate::{Format, Record};
 use std::io::{self, Write};
 use std::{fmt, mem};
 
-/// How much text waits for each thread before blocks are compressed.
+/// How many bytes of blocks wait for each thread before they are compressed.
 const WAITING_PER_THREAD: usize = 2 << 20;
 
 type Commit<W> = Box<dyn FnOnce(W, W) -> io::Result<()> + Send + Sync>;
@@ -142,7 +142,7 @@ impl<W: Write> Writer<W> {
         let limit = self.options.limits.block_size;
         let fits = |block: &Block| block.bytes.len() + line.len() < block::capacity(limit);
         if self.block.records == self.options.block_lines || (self.block.records > 0 && !fits(&self.block)) {
-            self.waiting_size += self.block.bytes.len();
+            self.waiting_size += self.block.bytes.len() + self.block.start.len() + size_of::<Block>();
             self.waiting.push(mem::take(&mut self.block));
             if self.waiting_size / WAITING_PER_THREAD >= self.options.threads {
                 self.drain()?;
