@@ -32,4 +32,12 @@ pub enum Error {
     #[cfg(feature = "index")]
     #[error(transparent)]
     Index(#[from] crate::index::Error),
+    /// Indexes cannot be sorted or merged.
+    #[cfg(feature = "index")]
+    #[error(transparent)]
+    Sort(#[from] crate::index::sort::Error),
+    /// A ZipNum set cannot be written.
+    #[cfg(feature = "index")]
+    #[error(transparent)]
+    ZipNum(#[from] crate::index::zipnum::Error),
 }

@@ -9,6 +9,8 @@ pub(crate) mod file;
 mod output_file;
 mod query;
 mod search;
+pub mod sort;
+pub mod zipnum;
 
 pub use builder::{Index, IndexBuilder};
 pub use error::{Error, ErrorKind};
