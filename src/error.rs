@@ -28,4 +28,8 @@ pub enum Error {
     /// An index cannot be written.
     #[error(transparent)]
     Write(#[from] crate::write::Error),
+    /// A record of an archive cannot be fetched or indexed.
+    #[cfg(feature = "archive")]
+    #[error(transparent)]
+    Archive(#[from] crate::archive::Error),
 }

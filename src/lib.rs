@@ -1,5 +1,7 @@
 //! Web-archive capture indexes: CDX, CDXJ and the SURT keys they are sorted by.
 
+#[cfg(feature = "archive")]
+pub mod archive;
 pub mod cdx;
 pub mod cdxj;
 mod error;

@@ -1,0 +1,145 @@
+//! What went wrong in an archive, and where.
+
+use crate::source::Wanted;
+use crate::value::Location;
+use std::io;
+
+/// A record that cannot be fetched or indexed. `Display` writes `FILE: offset N: cause`.
+///
+/// ```
+/// use cdxkit::archive::{ErrorKind, Indexer};
+///
+/// let error = Indexer::new().index("a.warc", &b"WARC/1.1\r\nWARC-Ty"[..]).next().unwrap().unwrap_err();
+/// assert!(matches!(error.kind(), ErrorKind::Truncated));
+/// assert_eq!(error.to_string(), "a.warc: offset 0: the record is truncated: the file ends inside it");
+/// ```
+#[derive(Debug, thiserror::Error)]
+#[error("{}{}", .0.place(), .0.kind)]
+pub struct Error(Box<Details>);
+
+#[derive(Debug)]
+struct Details {
+    location: Option<Location<'static>>,
+    kind: ErrorKind,
+}
+
+/// The cause of an [`Error`].
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The archive cannot be opened or read, or its name leads outside the storage.
+    #[error("{0}")]
+    Io(io::Error),
+    /// The index line lacks a file name or an offset.
+    #[error("the index line has no file name or no offset")]
+    NoLocation,
+    /// What stands at the offset is not the start of a record.
+    #[error("no WARC or ARC record begins here; the offset is stale, or the file is damaged or no archive")]
+    NoRecord,
+    /// The offset is not within the file.
+    #[error("the offset is past the end of the file; it is stale, or the file is truncated")]
+    PastEnd,
+    /// The record at the offset is not the one that the index line describes.
+    #[error("the offset is stale: another record begins here, {found}")]
+    #[non_exhaustive]
+    OtherRecord {
+        /// The type and the URL of the record that is there.
+        found: String,
+    },
+    /// The file ends inside the record's header or its gzip member.
+    #[error("the record is truncated: the file ends inside it")]
+    Truncated,
+    /// A plain file ends inside the record's content.
+    #[error("the file ends inside the record: it is truncated, or the Content-Length is wrong")]
+    CutShort,
+    /// The gzip member does not inflate, or does not match its checksum.
+    #[error("the gzip member is corrupt")]
+    Corrupt,
+    /// The record has no length, or does not end where its length says.
+    #[error("the Content-Length is wrong or missing: the record does not end where it says")]
+    WrongLength,
+    /// A gzip member holds several records, so that no offset leads to one of them.
+    #[error("several records are in one single gzip member; decompress the archive, or gzip each record on its own")]
+    SingleMember,
+    /// The record has no date that can be read.
+    #[error("the record has no readable date")]
+    NoDate,
+    /// The payload begins in chunked transfer coding, and does not keep to it.
+    #[error("the chunked transfer coding of the payload is broken")]
+    BrokenChunks,
+    /// The headers of the record or of its HTTP message are larger than
+    /// [`Limits::archive_header`](crate::Limits::archive_header).
+    #[error("the headers are larger than the archive header limit of {limit} bytes")]
+    #[non_exhaustive]
+    HeadersTooLarge {
+        /// The limit in force.
+        limit: usize,
+    },
+    /// The body of a request is larger than [`Limits::request_body`](crate::Limits::request_body).
+    /// Its response is indexed with the key of its URL alone.
+    #[error("the body of the request is larger than the request body limit of {limit} bytes")]
+    #[non_exhaustive]
+    RequestTooLarge {
+        /// The limit in force.
+        limit: usize,
+    },
+    /// The index has no original for this revisit.
+    #[error(
+        "the revisit is unresolved: the index has no original with its digest, or at the URL and date it refers to"
+    )]
+    Unresolved,
+}
+
+impl Details {
+    fn place(&self) -> String {
+        self.location.as_ref().map(|it| format!("{}: offset {}: ", it.filename(), it.offset())).unwrap_or_default()
+    }
+}
+
+impl Error {
+    #[cold]
+    pub(super) fn new(filename: &str, offset: u64, kind: ErrorKind) -> Self {
+        Self(Box::new(Details { location: Some(Location::new(filename.to_owned(), offset)), kind }))
+    }
+
+    pub(super) fn at(location: &Location<'_>, kind: ErrorKind) -> Self {
+        Self::new(location.filename(), location.offset(), kind)
+    }
+
+    pub(super) fn no_location() -> Self {
+        Self(Box::new(Details { location: None, kind: ErrorKind::NoLocation }))
+    }
+
+    /// The file, and the offset at which the record begins. Only [`ErrorKind::NoLocation`] has none.
+    pub fn location(&self) -> Option<&Location<'static>> {
+        self.0.location.as_ref()
+    }
+
+    /// The cause.
+    pub fn kind(&self) -> &ErrorKind {
+        &self.0.kind
+    }
+
+    /// The bytes to supply to a [`Deferred`](crate::source::Deferred) source before the call is made again.
+    pub fn wanted(&self) -> Option<&Wanted> {
+        match &self.0.kind {
+            ErrorKind::Io(error) => Wanted::of(error),
+            _ => None,
+        }
+    }
+}
+
+/// The [`Error`] is the inner error, except where bytes are wanted: [`Wanted::of`] finds those.
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        if let Some(wanted) = error.wanted() {
+            return Self::new(io::ErrorKind::WouldBlock, wanted.clone());
+        }
+        let kind = match error.kind() {
+            ErrorKind::Io(cause) => cause.kind(),
+            ErrorKind::Truncated | ErrorKind::CutShort => io::ErrorKind::UnexpectedEof,
+            _ => io::ErrorKind::InvalidData,
+        };
+        Self::new(kind, error)
+    }
+}
