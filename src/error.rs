@@ -28,6 +28,10 @@ pub enum Error {
     /// An index cannot be written.
     #[error(transparent)]
     Write(#[from] crate::write::Error),
+    /// An index cannot be opened or searched.
+    #[cfg(feature = "index")]
+    #[error(transparent)]
+    Index(#[from] crate::index::Error),
     /// A record of an archive cannot be fetched or indexed.
     #[cfg(feature = "archive")]
     #[error(transparent)]
