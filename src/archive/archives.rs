@@ -142,7 +142,9 @@ fn is_respelling(indexed: &str, stored: &str) -> bool {
         let unescaped = key.split('%').enumerate().filter_map(|(at, part)| part.get(if at == 0 { 0 } else { 2 }..));
         unescaped.flat_map(str::chars).filter(char::is_ascii_alphanumeric).collect()
     };
-    letters(key(indexed)) == letters(key(stored))
+    // Keys have no scheme, and an offset into the scheme of an ARC line leaves a line that parses.
+    let is_cut = indexed.ends_with(stored) && !stored.starts_with("http");
+    !is_cut && letters(key(indexed)) == letters(key(stored))
 }
 
 impl fmt::Debug for Archives {

@@ -88,6 +88,9 @@ pub enum ErrorKind {
         "the revisit is unresolved: the index has no original with its digest, or at the URL and date it refers to"
     )]
     Unresolved,
+    /// The search for the original of this revisit failed.
+    #[error("the revisit is unresolved: {0}")]
+    Index(crate::index::Error),
 }
 
 impl Details {
@@ -124,6 +127,7 @@ impl Error {
     pub fn wanted(&self) -> Option<&Wanted> {
         match &self.0.kind {
             ErrorKind::Io(error) => Wanted::of(error),
+            ErrorKind::Index(error) => error.wanted(),
             _ => None,
         }
     }

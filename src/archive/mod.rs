@@ -24,6 +24,7 @@ mod http;
 mod indexer;
 mod parallel;
 mod request;
+mod revisit;
 mod stream;
 
 pub use archives::Archives;
