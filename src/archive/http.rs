@@ -43,7 +43,8 @@ impl Http {
             let line = rest[..rest.len().min(16)].trim_ascii_start();
             let opens = |word: &[u8]| line.get(..word.len()).is_some_and(|it| it.eq_ignore_ascii_case(word));
             let is_response = (is("response") || is("revisit")) && (opens(b"HTTP/") || opens(b"ICY "));
-            if !is_response && !(start == 0 && is("request") && head.is_http_by_scheme()) {
+            let is_request = start == 0 && is("request") && head.is_http_by_scheme();
+            if !is_response && !is_request {
                 break;
             }
             start += rest.len().min(16) - line.len();
