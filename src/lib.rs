@@ -4,6 +4,8 @@
 pub mod archive;
 pub mod cdx;
 pub mod cdxj;
+#[cfg(feature = "check")]
+pub mod check;
 mod error;
 #[cfg(feature = "index")]
 pub mod index;
