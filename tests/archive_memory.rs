@@ -1,4 +1,4 @@
-//! What huge records and headers cost. One test runs at a time, since they share the allocator's count.
+//! What huge records and headers cost.
 
 mod archive_support;
 mod support;
@@ -8,47 +8,16 @@ use cdxkit::Limits;
 use cdxkit::archive::{Archives, ErrorKind, Indexer};
 use cdxkit::source::Source;
 use cdxkit::value::Location;
-use std::alloc::{GlobalAlloc, Layout, System};
 use std::io::{self, Read};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use support::allocator::{Cost, Counting, cost};
 use support::gzip;
 
 const MIB: usize = 1 << 20;
 
-static USED: AtomicUsize = AtomicUsize::new(0);
-static PEAK: AtomicUsize = AtomicUsize::new(0);
-
-struct Watched;
-
-#[allow(unsafe_code, reason = "an allocator cannot be written without")]
-// SAFETY: every call is passed on to the system's allocator as it is.
-unsafe impl GlobalAlloc for Watched {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        PEAK.fetch_max(USED.fetch_add(layout.size(), Relaxed) + layout.size(), Relaxed);
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        USED.fetch_sub(layout.size(), Relaxed);
-        unsafe { System.dealloc(pointer, layout) }
-    }
-}
-
 #[global_allocator]
-static ALLOCATOR: Watched = Watched;
-
-fn alone() -> MutexGuard<'static, ()> {
-    static TURN: Mutex<()> = Mutex::new(());
-    TURN.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-fn peak_of(work: impl FnOnce()) -> usize {
-    let before = USED.load(Relaxed);
-    PEAK.store(before, Relaxed);
-    work();
-    PEAK.load(Relaxed) - before
-}
+static ALLOCATOR: Counting = Counting;
 
 /// A start, and then one pattern over and over up to a size. It counts what is read.
 struct Repeated {
@@ -95,14 +64,13 @@ impl Read for Streamed {
 
 #[test]
 fn memory_does_not_grow_with_the_size_of_a_record() {
-    let _turn = alone();
     let (message, chunk) = (http(CHUNKED, ""), [&b"3f9\r\n"[..], &[b'a'; 0x3f9], b"\r\n"].concat());
     let head = Warc::new("response", URL, "").with("Content-Length", &(message.len() + 16 * MIB).to_string()).head();
     let plain = Repeated::new(&[head.as_bytes(), &message].concat(), &chunk, 16 * MIB);
     let mut whole = Vec::new();
     Streamed(plain.clone(), 0).read_to_end(&mut whole).unwrap();
     for source in [plain, Repeated::new(&gzip(&whole), b"-", 0)] {
-        let peak = peak_of(|| {
+        let Cost { peak, .. } = cost(|| {
             let capture = Indexer::new().index("a", Streamed(source.clone(), 0)).next().unwrap().unwrap();
             let record = source.archives().fetch_at(&capture.location().unwrap(), capture.length()).unwrap();
             assert_eq!(io::copy(&mut record.payload().unwrap(), &mut io::sink()).unwrap(), 16 * 1024 * 0x3f9);
@@ -114,7 +82,6 @@ fn memory_does_not_grow_with_the_size_of_a_record() {
 
 #[test]
 fn a_gigabyte_of_header_is_refused_at_once_with_or_without_gzip() {
-    let _turn = alone();
     let message = Warc::new("response", URL, "").with("Content-Length", "2000000000").head() + "HTTP/1.1 200 OK\r\n";
     for (start, pattern) in
         [("", "a"), ("", "\0"), ("WARC/1.1\r\nA: ", "a"), ("WARC/1.1\r\n", "A: b\r\n"), (&message, "a")]
@@ -131,7 +98,7 @@ fn a_gigabyte_of_header_is_refused_at_once_with_or_without_gzip() {
             Repeated::new(start.as_bytes(), pattern.as_bytes(), 1 << 30),
             Repeated::new(&opening, &run, 1024 * run.len()),
         ] {
-            let peak = peak_of(|| {
+            let Cost { peak, .. } = cost(|| {
                 let indexed = Indexer::new().index("a", Streamed(source.clone(), 0)).next().unwrap().unwrap_err();
                 for error in [indexed, source.archives().fetch_at(&Location::new("a", 0), None).unwrap_err()] {
                     assert!(error.to_string().ends_with("archive header limit of 1048576 bytes"), "{error}");
@@ -144,7 +111,6 @@ fn a_gigabyte_of_header_is_refused_at_once_with_or_without_gzip() {
 
 #[test]
 fn the_header_limit_can_be_set_and_a_header_of_just_that_size_passes() {
-    let _turn = alone();
     let record = Warc::new("resource", URL, "a").with("Note", &"a".repeat(2 * MIB));
     for (limit, passes) in [(record.head().len(), true), (record.head().len() - 1, false)] {
         let limits = Limits::new().archive_header(limit);
@@ -159,20 +125,19 @@ fn the_header_limit_can_be_set_and_a_header_of_just_that_size_passes() {
 
 #[test]
 fn threads_that_are_ahead_wait_instead_of_gathering_captures() {
-    let _turn = alone();
     let record = Warc::new("resource", URL, "a").with("WARC-Payload-Digest", &"a".repeat(100_000)).bytes();
     let source = Repeated::new(b"", &record, 100_000 * record.len());
-    let peak = peak_of(|| {
-        let mut captures = Indexer::new().threads(2).index_all([0, 1].map(|_| ("a", Ok(Streamed(source.clone(), 0)))));
-        assert!(captures.next().unwrap().is_ok());
-        let mut read = 0;
-        while std::mem::replace(&mut read, source.read.load(Relaxed)) != read && read < 200 * MIB {
-            std::thread::sleep(std::time::Duration::from_millis(200));
-        }
-    });
+    let mut captures = Indexer::new().threads(2).index_all([0, 1].map(|_| ("a", Ok(Streamed(source.clone(), 0)))));
+    assert!(captures.next().unwrap().is_ok());
+    // These captures are as large as their records, so what has been read is what is held.
+    let mut read = 0;
+    while std::mem::replace(&mut read, source.read.load(Relaxed)) != read {
+        assert!(read < 90 * MIB, "{read}");
+        std::thread::sleep(std::time::Duration::from_millis(200));
+    }
     // The threads let go of the source as they end.
+    drop(captures);
     while Arc::strong_count(&source) > 1 {
         std::thread::yield_now();
     }
-    assert!(peak < 90 * MIB, "{peak}");
 }
