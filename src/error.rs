@@ -40,4 +40,8 @@ pub enum Error {
     #[cfg(feature = "index")]
     #[error(transparent)]
     ZipNum(#[from] crate::index::zipnum::Error),
+    /// A record of an archive cannot be fetched or indexed.
+    #[cfg(feature = "archive")]
+    #[error(transparent)]
+    Archive(#[from] crate::archive::Error),
 }
