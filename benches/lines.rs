@@ -32,8 +32,8 @@ impl Yield<'_> {
 #[inline(always)]
 fn of_record(record: &Record<'_>) -> u64 {
     let time = record.timestamp().map(|time| {
-        let parts = [time.month(), time.day(), time.hour(), time.minute(), time.second()];
-        parts.iter().fold(u64::from(time.year()), |digits, &part| digits * 100 + u64::from(part))
+        let date = u64::from(time.year()) * 10_000 + u64::from(time.month()) * 100 + u64::from(time.day());
+        date * 1_000_000 + u64::from(time.hour()) * 10_000 + u64::from(time.minute()) * 100 + u64::from(time.second())
     });
     let digest = record.digest();
     let texts = [record.key(), record.url(), record.mime(), digest.as_ref().map(|it| it.as_str()), record.filename()];

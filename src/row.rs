@@ -129,6 +129,16 @@ impl Row<'_> {
     /// The text of a common field, from wherever the dialect keeps it.
     #[inline(always)]
     pub(crate) fn text(&self, slot: Slot) -> Option<&str> {
+        match self.fields.in_line(slot as usize) {
+            Some(text) if text.len() > 1 && (slot != Slot::Mime || self.traits.dialect != Dialect::OpenWayback) => {
+                Some(text)
+            }
+            _ => self.unusual_text(slot),
+        }
+    }
+
+    #[inline(never)]
+    fn unusual_text(&self, slot: Slot) -> Option<&str> {
         if slot == Slot::Mime && self.traits.dialect == Dialect::OpenWayback && self.has_revisit_type() {
             return Some(REVISIT);
         }
@@ -168,6 +178,14 @@ impl Row<'_> {
 
     #[inline(always)]
     pub(crate) fn timestamp(&self) -> Option<Timestamp> {
+        match self.line().get(self.fields.range(Slot::Timestamp as usize)).map(<&[u8; 14]>::try_from) {
+            Some(Ok(digits)) => Timestamp::from_fourteen(digits).filter(|timestamp| timestamp.is_possible()),
+            _ => self.unusual_timestamp(),
+        }
+    }
+
+    #[inline(never)]
+    fn unusual_timestamp(&self) -> Option<Timestamp> {
         let text = self.fields.get(Slot::Timestamp as usize)?.as_bytes();
         if self.is_unix_time(text) {
             return Timestamp::from_unix_seconds(number::parse(text)? as i64).ok();

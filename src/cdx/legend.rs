@@ -168,9 +168,10 @@ impl Legend {
     #[inline]
     pub fn parse_line<'a>(&self, line: &'a (impl AsRef<[u8]> + ?Sized)) -> Result<Record<'a>, Error> {
         let line = line.as_ref();
-        let row = match parse::scanned(self, &mut Delimiters::new(), line) {
+        let mut scanner = Delimiters::new();
+        let row = match parse::scanned(self, &mut scanner, line, usize::MAX) {
             Some((row, consumed)) if consumed == line.len() => row,
-            _ => parse::general(self, line)?,
+            _ => parse::unusual(self, &mut scanner, line)?,
         };
         Ok(Record { row, letters: self.letters.clone() })
     }

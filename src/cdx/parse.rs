@@ -3,34 +3,47 @@
 use super::repair::{self, Spaces};
 use super::{Error, Legend, shape};
 use crate::row::{Dialect, Row, Slot, Traits};
-use crate::scan::{Delimiters, Fields};
+use crate::scan::{Delimiters, Fields, Line};
 use crate::text;
 use std::sync::LazyLock;
 
 /// Parses the first line of `input` if there is nothing odd about it, and says how long it was.
 #[inline(always)]
-pub(crate) fn scanned<'a>(legend: &Legend, scanner: &mut Delimiters, input: &'a [u8]) -> Option<(Row<'a>, usize)> {
+pub(crate) fn scanned<'a>(
+    legend: &Legend,
+    scanner: &mut Delimiters,
+    input: &'a [u8],
+    longest: usize,
+) -> Option<(Row<'a>, usize)> {
+    let line = locate(legend, scanner, input).filter(|line| line.is_plain() && line.bytes().len() <= longest)?;
+    let fields = Fields::of_plain(&line, scanner.columns(&legend.columns))?;
+    Some((Row { fields, traits: Traits { plain: true, ..traits(legend) } }, line.consumed))
+}
+
+/// The first line of `input`, if it has the legend's columns and a date where that belongs.
+#[inline(always)]
+fn locate<'a>(legend: &Legend, scanner: &mut Delimiters, input: &'a [u8]) -> Option<Line<'a>> {
     let (line, columns) = scanner.scan(input, legend.delimiter)?;
-    let bytes = line.bytes();
-    if columns != legend.count || *bytes.last()? <= b' ' {
-        return None;
-    }
-    let spans = legend.columns.map(|column| scanner.column(column));
-    let is_dated = match bytes.get(spans[Slot::Timestamp as usize].range()) {
-        // An absent date leaves room for doubt about an inferred legend.
-        Some(date) => date.len() > 1 && shape::is_date(date),
-        None => true,
-    };
-    if !is_dated || (!line.is_plain() && text::fields_before_block(bytes).is_some()) {
-        return None;
-    }
-    let traits = Traits { plain: line.is_plain(), ..traits(legend) };
-    Some((Row { fields: Fields::from_spans(&line, spans)?, traits }, line.consumed))
+    let date = line.bytes().get(scanner.column(legend.columns[Slot::Timestamp as usize]).range());
+    // An absent date leaves room for doubt about an inferred legend.
+    let is_dated = date.is_none_or(|date| date.len() > 1 && shape::is_date(date));
+    (columns == legend.count && *line.bytes().last()? > b' ' && is_dated).then_some(line)
 }
 
 #[inline(always)]
 fn traits(legend: &Legend) -> Traits {
     Traits { extras: legend.has_extras, unix_time: legend.unix_time, ..Traits::of(Dialect::Cdx) }
+}
+
+/// Parses one line that [`scanned`] did not take.
+pub(crate) fn unusual<'a>(legend: &Legend, scanner: &mut Delimiters, whole: &'a [u8]) -> Result<Row<'a>, Error> {
+    // Most such lines only have a quote, a backslash or UTF-8 in them.
+    let line = locate(legend, scanner, whole).filter(|line| line.consumed == whole.len());
+    let bytes = line.map(|line| line.bytes()).filter(|bytes| text::fields_before_block(bytes).is_none());
+    match bytes.and_then(|bytes| Fields::from_spans(bytes, scanner.columns(&legend.columns))) {
+        Some(fields) => Ok(Row { fields, traits: traits(legend) }),
+        None => general(legend, whole),
+    }
 }
 
 /// Parses any one line.

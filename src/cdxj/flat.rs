@@ -18,13 +18,13 @@ pub(super) fn next(line: &[u8], quotes: &Quotes, mut at: usize, wanted: u8) -> O
 
 /// The value at `at`, without quotes. `at` moves past it.
 #[inline(always)]
-fn value<const IS_LONG: bool>(line: &[u8], quotes: &Quotes, at: &mut usize) -> Option<Range<usize>> {
+fn value(line: &[u8], quotes: &Quotes, at: &mut usize) -> Option<Range<usize>> {
     let start = *at;
     if *line.get(start)? != b'"' {
         *at += number_length(&line[start..])?;
         return Some(start..*at);
     }
-    let end = next(line, quotes, if IS_LONG { quotes.next_far(start + 1) } else { quotes.next(start + 1) }, b'"')?;
+    let end = next(line, quotes, quotes.next(start + 1), b'"')?;
     *at = end + 1;
     Some(start + 1..end)
 }
@@ -52,64 +52,81 @@ pub(super) fn member(line: &[u8], quotes: &Quotes, at: &mut usize) -> Option<(Ra
         [b':', ..] => end + 2,
         _ => return None,
     };
-    Some((start..end, value::<false>(line, quotes, at)?))
+    Some((start..end, value(line, quotes, at)?))
 }
 
-/// Fills `spans` from the block whose brace is at `at`, and says whether any member has no slot of
-/// its own. `inspect` is shown where each name ends, and the value.
+/// Takes the members that follow the string ending at `end`, as far as they are strings in pywb's order.
+///
+/// Each is matched with its name and punctuation at once, from the quote before them to the quote
+/// after. The last value is taken to end at its first mark, which is given back and may be a space.
+#[inline(always)]
+fn usual_members(line: &[u8], quotes: &Quotes, mut end: usize, mut take: impl FnMut(Slot, Range<usize>)) -> usize {
+    macro_rules! members {
+        ($space:literal) => {
+            members!($space, Mime "mime", Status "status", Digest "digest", Length "length", Offset "offset", Filename "filename")
+        };
+        ($space:literal, $($slot:ident $name:literal),*) => {{$(
+            let lead = concat!("\",", $space, "\"", $name, "\":", $space, "\"").as_bytes();
+            if line.get(end..end + 16).is_some_and(|ahead| ahead[..lead.len()] == *lead) {
+                let start = end + lead.len();
+                end = if Slot::$slot == Slot::Status { quotes.next_likely::<3>(start) } else { quotes.next(start) };
+                take(Slot::$slot, start..end);
+            }
+        )*}};
+    }
+    if line.get(end + 2) == Some(&b' ') {
+        members!(" ")
+    } else {
+        members!("")
+    }
+    end
+}
+
+/// Fills `spans` if the block whose brace is at `at` has pywb's members in its order and no others.
+/// If it only begins so, the position of the comma after those is given back.
+#[inline(always)]
+pub(super) fn fill_usual(line: &[u8], quotes: &Quotes, at: usize, spans: &mut Spans) -> Option<usize> {
+    let start = match line.get(at..at + 9)? {
+        ahead if ahead == br#"{"url": ""# => at + 9,
+        ahead if ahead[..8] == *br#"{"url":""# => at + 8,
+        _ => return None,
+    };
+    let url = start..next(line, quotes, quotes.next_far(start), b'"')?;
+    spans[Slot::Url as usize] = Span::of(url.clone());
+    let end = usual_members(line, quotes, url.end, |slot, value| spans[slot as usize] = Span::of(value));
+    (line.get(end) == Some(&b'"')).then_some(end + 1)
+}
+
+/// Fills `spans` from the members after the `separator` at `at`, a brace or a comma, and says whether
+/// any has no slot of its own. `inspect` is shown where each name ends, and the value.
 #[inline(always)]
 pub(super) fn fill(
     line: &[u8],
     quotes: &Quotes,
-    mut at: usize,
+    (mut at, mut separator): (usize, u8),
     dialect: Dialect,
     spans: &mut Spans,
-    mut inspect: impl FnMut(usize, &Range<usize>),
+    mut inspect: Option<impl FnMut(usize, &Range<usize>)>,
 ) -> Option<bool> {
     let mut extras = false;
-    // Members mostly come in pywb's order, so each is first looked for there, name and punctuation at once.
-    macro_rules! usual {
-        ($($slot:ident $start:expr),*) => {$(
-            if line.get(at..at + $start.len()) == Some($start.as_bytes()) {
-                at += $start.len();
-                let (name_end, value) = (at, value::<{ matches!(Slot::$slot, Slot::Url) }>(line, quotes, &mut at)?);
-                inspect(name_end, &value);
-                extras |= std::mem::replace(&mut spans[Slot::$slot as usize], Span::of(value)) != Span::ABSENT;
-            }
-        )*};
-    }
-    macro_rules! usual_after_url {
-        ($space:literal) => {
-            usual_after_url!($space, Mime "mime", Status "status", Digest "digest", Length "length", Offset "offset", Filename "filename")
-        };
-        ($space:literal, $($slot:ident $name:literal),*) => {
-            usual!($($slot concat!(",", $space, "\"", $name, "\":", $space)),*)
-        };
-    }
-
-    let (brace, has_usual_names) = (at, dialect != Dialect::OpenWayback);
-    if has_usual_names {
-        usual!(Url "{\"url\": ");
-    }
-    let mut separator = if at == brace { b'{' } else { b',' };
-    loop {
-        if has_usual_names && separator == b',' {
-            if line.get(at + 1) == Some(&b' ') {
-                usual_after_url!(" ");
-            } else {
-                usual_after_url!("");
-            }
-        }
-        match *line.get(at)? {
-            b'}' if separator == b',' => return (at + 1 == line.len()).then_some(extras),
-            byte if byte != separator => return None,
-            _ => separator = b',',
-        }
+    while *line.get(at)? == separator {
         let (name, value) = member(line, quotes, &mut at)?;
-        inspect(name.end, &value);
-        match Slot::of_member(line.get(name)?, dialect) {
-            Some(slot) => extras |= std::mem::replace(&mut spans[slot as usize], Span::of(value)) != Span::ABSENT,
-            None => extras = true,
+        separator = b',';
+        if let Some(inspect) = &mut inspect {
+            inspect(name.end, &value);
+        }
+        let slot = Slot::of_member(line.get(name)?, dialect);
+        extras |= slot.is_none_or(|slot| std::mem::replace(&mut spans[slot as usize], Span::of(value)) != Span::ABSENT);
+        // Common Crawl has one member of its own between the usual ones.
+        if slot.is_none()
+            && inspect.is_none()
+            && dialect != Dialect::OpenWayback
+            && spans[Slot::Filename as usize] == Span::ABSENT
+        {
+            let end = usual_members(line, quotes, at - 1, |slot, value| spans[slot as usize] = Span::of(value));
+            // If the last one has a space in it, they are all read again, one by one.
+            at = if line.get(end) == Some(&b'"') { end + 1 } else { at };
         }
     }
+    (separator == b',' && line.get(at..)? == b"}").then_some(extras)
 }

@@ -11,7 +11,7 @@ use std::ops::Range;
 #[inline(always)]
 pub(crate) fn one_line(line: &[u8], dialect: Dialect) -> Result<Row<'_>, Error> {
     let mut quotes = Quotes::new();
-    match scanned(&mut quotes, line, dialect) {
+    match scanned(&mut quotes, line, dialect, usize::MAX) {
         Some((row, consumed)) if consumed == line.len() => Ok(row),
         _ => unusual(&mut quotes, line, dialect, &Limits::new()),
     }
@@ -19,43 +19,76 @@ pub(crate) fn one_line(line: &[u8], dialect: Dialect) -> Result<Row<'_>, Error> 
 
 /// Parses the first line of `input` if it is plain and its block flat, and says how long the line was.
 #[inline(always)]
-pub(crate) fn scanned<'a>(quotes: &mut Quotes, input: &'a [u8], dialect: Dialect) -> Option<(Row<'a>, usize)> {
+pub(crate) fn scanned<'a>(
+    quotes: &mut Quotes,
+    input: &'a [u8],
+    dialect: Dialect,
+    longest: usize,
+) -> Option<(Row<'a>, usize)> {
     let line = quotes.scan(input)?;
-    if !line.is_plain() {
+    if !line.is_plain() || line.bytes().len() > longest {
         return None;
     }
     let mut spans = [Span::ABSENT; SLOTS];
-    let extras = locate(line.bytes(), quotes, dialect, &mut spans, |_, _| {})?;
+    let extras = match dialect {
+        Dialect::Cdxj => locate_cdxj(line.bytes(), quotes, &mut spans),
+        Dialect::Jsonl => locate_jsonl(line.bytes(), quotes, &mut spans),
+        _ => locate_openwayback(line.bytes(), quotes, &mut spans),
+    }?;
     let traits = Traits { plain: true, extras, ..Traits::of(dialect) };
-    Some((Row { fields: Fields::from_spans(&line, spans)?, traits }, line.consumed))
+    Some((Row { fields: Fields::of_plain(&line, spans)?, traits }, line.consumed))
 }
 
-/// Fills `spans`, shows each member's name and value to `inspect`, and says whether any has no slot of its own.
-#[inline(always)]
-fn locate(
-    line: &[u8],
-    quotes: &Quotes,
-    dialect: Dialect,
-    spans: &mut Spans,
-    inspect: impl FnMut(usize, &Range<usize>),
-) -> Option<bool> {
-    let mut brace = 0;
-    if dialect != Dialect::Jsonl {
-        let key_end = flat::next(line, quotes, quotes.next_far(0), b' ')?;
-        (key_end > 0 && !text::opens_block(line)).then_some(())?;
-        spans[Slot::Key as usize] = Span::of(0..key_end);
-        let mut word = |slot: Slot, start: usize| {
-            let end = quotes.next(start);
-            spans[slot as usize] = Span::of(start..end);
-            (end > start && line.get(end) == Some(&b' ') && line[start] != b'{').then_some(end + 1)
-        };
-        brace = word(Slot::Timestamp, key_end + 1)?;
-        if dialect == Dialect::OpenWayback {
-            line.get(brace).filter(|first| first.is_ascii_alphabetic())?;
-            brace = word(Slot::RECORD_TYPE, brace)?;
-        }
+/// These fill `spans` in place, and say whether any member has no slot of its own.
+#[inline(never)]
+fn locate_cdxj(line: &[u8], quotes: &Quotes, spans: &mut Spans) -> Option<bool> {
+    let brace = locate_leading(line, quotes, Dialect::Cdxj, spans)?;
+    match flat::fill_usual(line, quotes, brace, spans) {
+        Some(end) if line.get(end..) == Some(b"}") => Some(false),
+        Some(comma) => locate_rest(line, quotes, (comma, b','), spans),
+        None => locate_rest(line, quotes, (brace, b'{'), spans),
     }
-    flat::fill(line, quotes, brace, dialect, spans, inspect)
+}
+
+#[inline(never)]
+fn locate_rest(line: &[u8], quotes: &Quotes, from: (usize, u8), spans: &mut Spans) -> Option<bool> {
+    flat::fill(line, quotes, from, Dialect::Cdxj, spans, UNSEEN)
+}
+
+#[inline(never)]
+fn locate_jsonl(line: &[u8], quotes: &Quotes, spans: &mut Spans) -> Option<bool> {
+    flat::fill(line, quotes, (0, b'{'), Dialect::Jsonl, spans, UNSEEN)
+}
+
+#[inline(never)]
+fn locate_openwayback(line: &[u8], quotes: &Quotes, spans: &mut Spans) -> Option<bool> {
+    let brace = locate_leading(line, quotes, Dialect::OpenWayback, spans)?;
+    flat::fill(line, quotes, (brace, b'{'), Dialect::OpenWayback, spans, UNSEEN)
+}
+
+const UNSEEN: Option<fn(usize, &Range<usize>)> = None;
+
+/// Fills the spans of the fields before the block, and says where that begins.
+#[inline(always)]
+fn locate_leading(line: &[u8], quotes: &Quotes, dialect: Dialect, spans: &mut Spans) -> Option<usize> {
+    if dialect == Dialect::Jsonl {
+        return Some(0);
+    }
+    let key_end = flat::next(line, quotes, quotes.next_far(0), b' ')?;
+    (key_end > 0 && !text::opens_block(line)).then_some(())?;
+    spans[Slot::Key as usize] = Span::of(0..key_end);
+    let mut word = |slot: Slot, start: usize| {
+        let end = quotes.next_likely::<14>(start);
+        spans[slot as usize] = Span::of(start..end);
+        matches!(line.get(start..=end)?, [first, .., b' '] if *first != b'{').then_some(end + 1)
+    };
+    let next = word(Slot::Timestamp, key_end + 1)?;
+    match dialect {
+        Dialect::OpenWayback => {
+            line.get(next).filter(|first| first.is_ascii_alphabetic()).and(word(Slot::RECORD_TYPE, next))
+        }
+        _ => Some(next),
+    }
 }
 
 /// A flat block with backslashes or bytes beyond ASCII. `serde_json` decodes the strings that need it.
@@ -74,15 +107,17 @@ fn with_escapes<'a>(quotes: &mut Quotes, whole: &'a [u8], dialect: Dialect) -> O
     let mut spans = [Span::ABSENT; SLOTS];
     // More strings with escapes than this are left to the general path.
     let (mut escaped, mut count, mut has_odd_name) = ([Span::ABSENT; 8], 0, false);
-    let extras = locate(bytes, quotes, dialect, &mut spans, |name_end, value| {
+    let brace = locate_leading(bytes, quotes, dialect, &mut spans)?;
+    let inspect = |name_end, value: &Range<usize>| {
         if let Some(at) = backslash.filter(|&at| at < value.end) {
             has_odd_name |= at < name_end || count == escaped.len();
             escaped[count % escaped.len()] = Span::of(value.clone());
             count += 1;
             backslash = next_backslash(value.end);
         }
-    })?;
-    let mut fields = Fields::from_spans(&line, spans).filter(|_| !has_odd_name)?;
+    };
+    let extras = flat::fill(bytes, quotes, (brace, b'{'), dialect, &mut spans, Some(inspect))?;
+    let mut fields = Fields::from_spans(bytes, spans).filter(|_| !has_odd_name)?;
     for span in &escaped[..count] {
         let quoted = simdutf8::basic::from_utf8(bytes.get(span.range().start - 1..span.range().end + 1)?).ok()?;
         let text = general::decode(quoted).ok()?;

@@ -30,9 +30,7 @@ impl Lines {
     pub(super) fn check_some(&mut self, reader: &mut Reader<impl Read>, report: &mut Report, sink: &mut Sink) -> bool {
         let is_at_start = self.position == (0, 0);
         for _ in 0..if is_at_start { 1 } else { BATCH } {
-            let mut state = None;
-            let result = reader.next_with_state(|decoder| state = Some(decoder));
-            let Some(decoder) = state else { return false };
+            let (result, decoder) = reader.next_with_state();
             match &result {
                 Ok(Some(record)) => self.check_record(record, decoder, report, sink),
                 Ok(None) => {

@@ -1,7 +1,7 @@
 //! Tells the dialect of a line that is meant as a record, and parses it.
 
 use super::ErrorKind;
-use crate::cdx::{self, Legend};
+use crate::cdx::{self, Legend, Letters};
 use crate::row::Dialect;
 use crate::scan::{Delimiters, Quotes};
 use crate::{Limits, Record, cdxj, text};
@@ -97,10 +97,11 @@ impl LineParser {
     }
 
     fn classic<'a>(&mut self, line: &'a [u8]) -> Result<Record<'a>, ErrorKind> {
-        let read = |legend: &Legend| {
-            cdx::parse::general(legend, line).map(|row| Record { row, letters: legend.letters.clone() })
+        let mut read = |legend: &Legend| {
+            cdx::parse::unusual(legend, &mut self.delimiters, line)
+                .map(|row| Record { row, letters: legend.letters.clone() })
         };
-        let current = self.legend.as_ref().map(read);
+        let current = self.legend.as_ref().map(&mut read);
         // A stated legend holds until a file of another format has been joined on.
         let is_binding = self.is_stated && (self.dialect == Some(Dialect::Cdx) || matches!(current, Some(Ok(_))));
         // A line that was cut short can look like one of a shorter legend, but then ends in `-`.
@@ -153,11 +154,11 @@ impl<'a> Caller<'a> for (&mut LineParser, &'a [u8]) {
 fn quick_cdx<'a, C: Caller<'a>>(mut caller: C) -> C::Output {
     let (parser, input) = caller.parts();
     if let Some(legend) = &parser.legend
-        && let Some((row, consumed)) = cdx::parse::scanned(legend, &mut parser.delimiters, input)
-        && consumed <= parser.limits.line_length
+        && let Letters::Inline(length, letters) = legend.letters
+        && let Some((row, consumed)) =
+            cdx::parse::scanned(legend, &mut parser.delimiters, input, parser.limits.line_length)
     {
-        let letters = legend.letters.clone();
-        return caller.take(Record { row, letters }, consumed);
+        return caller.take(Record { row, letters: Letters::Inline(length, letters) }, consumed);
     }
     caller.pass()
 }
@@ -166,9 +167,7 @@ fn quick_cdx<'a, C: Caller<'a>>(mut caller: C) -> C::Output {
 fn quick_json<'a, C: Caller<'a>, const DIALECT: u8>(mut caller: C) -> C::Output {
     let (parser, input) = caller.parts();
     let dialect = const { [Dialect::Cdx, Dialect::Cdxj, Dialect::OpenWayback, Dialect::Jsonl][DIALECT as usize] };
-    if let Some((row, consumed)) = cdxj::parse::scanned(&mut parser.quotes, input, dialect)
-        && consumed <= parser.limits.line_length
-    {
+    if let Some((row, consumed)) = cdxj::parse::scanned(&mut parser.quotes, input, dialect, parser.limits.line_length) {
         return caller.take(Record::of_json(row), consumed);
     }
     caller.pass()

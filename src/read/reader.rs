@@ -77,15 +77,20 @@ impl<R: Read> Reader<R> {
     /// [is fatal](Error::is_fatal), the next call gives `None`.
     #[inline(always)]
     pub fn next_record(&mut self) -> Result<Option<Record<'_>>, Error> {
-        self.next_with_state(|_| {})
+        self.next_lending(|_| {})
     }
 
-    /// The next record. `lend` gets the state just after it, which can be kept beside the record.
+    /// The next record, and the state just after it.
+    #[cfg(feature = "index")]
     #[inline(always)]
-    pub(crate) fn next_with_state<'r>(
-        &'r mut self,
-        lend: impl FnOnce(&'r mut Decoder),
-    ) -> Result<Option<Record<'r>>, Error> {
+    pub(crate) fn next_with_state(&mut self) -> (Result<Option<Record<'_>>, Error>, &mut Decoder) {
+        let mut state = None;
+        let result = self.next_lending(|decoder| state = Some(decoder));
+        (result, state.expect("the state is lent on every path"))
+    }
+
+    #[inline(always)]
+    fn next_lending<'r>(&'r mut self, lend: impl FnOnce(&'r mut Decoder)) -> Result<Option<Record<'r>>, Error> {
         if !self.decoder.is_at_record(self.buffer.get(self.start..self.whole).unwrap_or_default()) {
             let other = match self.advance() {
                 Ok(Next::Line) => None,

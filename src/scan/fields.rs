@@ -45,15 +45,17 @@ pub(crate) struct Fields<'a> {
 }
 
 impl<'a> Fields<'a> {
-    /// `None` if the line is not UTF-8, or a span cuts a character.
+    /// `None` if the line is not plain. One that is, is ASCII, so every part of it is UTF-8.
     #[inline(always)]
-    pub(crate) fn from_spans(line: &Line<'a>, spans: Spans) -> Option<Self> {
-        // A plain line is ASCII, so every part of it is UTF-8.
-        (line.plain || spans_are_text(line.bytes, spans)).then(|| Self {
-            spans,
-            line: Cow::Borrowed(line.bytes),
-            apart: None,
-        })
+    pub(crate) fn of_plain(line: &Line<'a>, spans: Spans) -> Option<Self> {
+        line.plain.then(|| Self { spans, line: Cow::Borrowed(line.bytes), apart: None })
+    }
+
+    /// `None` if the line is not UTF-8, or a span cuts a character.
+    pub(crate) fn from_spans(line: &'a [u8], spans: Spans) -> Option<Self> {
+        let text = simdutf8::basic::from_utf8(line).ok()?;
+        let is_text = |span: &Span| line.get(span.range()).is_none() || text.get(span.range()).is_some();
+        spans.iter().all(is_text).then_some(Self { spans, line: Cow::Borrowed(line), apart: None })
     }
 
     /// Allocates only if a value is not a part of `line`, or the line is very long.
@@ -89,13 +91,16 @@ impl<'a> Fields<'a> {
         self.spans[slot].range()
     }
 
+    /// The text of a field, if it stands in the line as it is.
+    #[inline(always)]
+    pub(crate) fn in_line(&self, slot: usize) -> Option<&str> {
+        // SAFETY: the invariant of `spans`, which every constructor establishes.
+        self.line.get(self.range(slot)).map(|bytes| unsafe { std::str::from_utf8_unchecked(bytes) })
+    }
+
     #[inline(always)]
     pub(crate) fn get(&self, slot: usize) -> Option<&str> {
-        match self.line.get(self.range(slot)) {
-            // SAFETY: the invariant of `spans`, which both constructors establish.
-            Some(bytes) => Some(unsafe { std::str::from_utf8_unchecked(bytes) }),
-            None => self.apart.as_ref()?[slot].as_deref(),
-        }
+        self.in_line(slot).or_else(|| self.apart.as_ref()?[slot].as_deref())
     }
 
     /// The sixteen bytes that a field ends in, and the field's length: enough to read a number
@@ -112,11 +117,4 @@ impl<'a> Fields<'a> {
             |values: Box<Values<'a>>| Box::new(values.map(|value| value.map(|text| Cow::Owned(text.into_owned()))));
         Fields { spans: self.spans, line: Cow::Owned(self.line.into_owned()), apart: self.apart.map(own) }
     }
-}
-
-#[cold]
-fn spans_are_text(line: &[u8], spans: Spans) -> bool {
-    simdutf8::basic::from_utf8(line).is_ok_and(|text| {
-        (spans.iter()).all(|span| line.get(span.range()).is_none() || text.get(span.range()).is_some())
-    })
 }

@@ -3,8 +3,8 @@
 /// The most delimiters that a line may have: one more block of them must not reach `NO_COLUMN`.
 pub(super) const MAX_MARKS: usize = 184;
 
-/// Positions of delimiters, from index 1. Any `u8`, and the one after it, is an index.
-pub(super) type Positions = [u16; 257];
+/// Positions of delimiters, from index 1, with room for a block of them after any `u8`.
+pub(super) type Positions = [u16; 256 + 64];
 
 /// How many blocks of 64 bytes a line of JSON may have.
 pub(super) const JSON_BLOCKS: usize = 64;
@@ -12,8 +12,8 @@ pub(super) const JSON_BLOCKS: usize = 64;
 /// A bit for each byte of a line, and room to read two words at any of them.
 pub(super) type Bits = [u8; JSON_BLOCKS * 8 + 16];
 
-/// The start of the last block whose positions fit in a `u16`, with one to spare.
-const LAST_BLOCK: usize = (1 << 16) - 2 * 64;
+/// How far a line of classic CDX is scanned, so that positions fit in a `u16` with a block to spare.
+const REACH: usize = (1 << 16) - 64 - 1;
 
 /// Sorts the 64 bytes of a block into bits.
 pub(super) trait Classify: Copy {
@@ -81,14 +81,13 @@ impl Kernel {
 
 #[inline(always)]
 pub(super) fn delimiters(classify: impl Classify, input: &[u8], delimiter: u8, out: &mut Positions) -> Found {
-    let mut count = 0;
-    let found = walk::<true>(classify, input, (delimiter, 0), |base, marks, _| {
-        let room = out.get_mut(count + 1..).and_then(|room| room.first_chunk_mut()).filter(|_| base <= LAST_BLOCK)?;
-        place(marks, base as u16, room);
-        count += marks.count_ones() as usize;
-        (count <= MAX_MARKS).then_some(())
+    let mut count = 0u8;
+    let found = walk::<true>(classify, &input[..input.len().min(REACH)], (delimiter, 0), |base, marks, _| {
+        place(marks, base as u16, out[usize::from(count) + 1..].first_chunk_mut()?);
+        count += marks.count_ones() as u8;
+        (usize::from(count) <= MAX_MARKS).then_some(())
     });
-    Found { marks: found.marks | count as u16, ..found }
+    Found { marks: found.marks | u16::from(count), ..found }
 }
 
 /// Marks quotes, spaces and the end of the line. A space and a quote differ in one bit.

@@ -90,6 +90,11 @@ impl Delimiters {
         let column = usize::from(column);
         Span::between(self.positions[column], self.positions[column + 1])
     }
+
+    #[inline(always)]
+    pub(crate) fn columns(&self, columns: &[u8; SLOTS]) -> Spans {
+        std::array::from_fn(|slot| self.column(columns[slot]))
+    }
 }
 
 impl Quotes {
@@ -113,13 +118,19 @@ impl Quotes {
 
     /// The first quote or space from `at` on, or the end of the line, which `at` must not be past.
     #[inline(always)]
-    pub(crate) fn next(&self, mut at: usize) -> usize {
-        loop {
-            match self.window(at, 0) {
-                0 if at < kernel::JSON_BLOCKS * 64 => at += 56,
-                bits => return at + bits.trailing_zeros() as usize,
-            }
+    pub(crate) fn next(&self, at: usize) -> usize {
+        match self.window(at, 0) {
+            0 => self.next_beyond(at + 56),
+            bits => at + bits.trailing_zeros() as usize,
         }
+    }
+
+    #[inline(never)]
+    fn next_beyond(&self, mut at: usize) -> usize {
+        while self.window(at, 0) == 0 && at < kernel::JSON_BLOCKS * 64 {
+            at += 56;
+        }
+        at + self.window(at, 0).trailing_zeros() as usize
     }
 
     /// As [`Quotes::next`], where the distance varies too much for a loop to be predicted.
@@ -127,9 +138,15 @@ impl Quotes {
     pub(crate) fn next_far(&self, at: usize) -> usize {
         let (near, far) = (self.window(at, 0), self.window(at, 1));
         match std::hint::select_unpredictable(near != 0, (near, at), (far, at + 56)) {
-            (0, _) => self.next(at + 112),
+            (0, _) => self.next_beyond(at + 112),
             (bits, from) => from + bits.trailing_zeros() as usize,
         }
+    }
+
+    /// As [`Quotes::next`], where the distance is mostly `LIKELY`: what follows need not wait for the answer.
+    #[inline(always)]
+    pub(crate) fn next_likely<const LIKELY: usize>(&self, at: usize) -> usize {
+        if self.window(at, 0) << (63 - LIKELY) == 1 << 63 { at + LIKELY } else { self.next(at) }
     }
 
     /// Makes [`Quotes::next`] pass over the quote at `at`.

@@ -45,7 +45,7 @@ impl Timestamp {
     }
 
     #[inline(always)]
-    fn from_fourteen(text: &[u8; 14]) -> Option<Self> {
+    pub(crate) fn from_fourteen(text: &[u8; 14]) -> Option<Self> {
         let (date, date_faults) = number::digit_values(*text.first_chunk()?, !0);
         let (time, time_faults) = number::digit_values(*text.last_chunk()?, !0);
         let [century, _, year, _, month, _, day, _] = number::pairs(date).to_le_bytes();
