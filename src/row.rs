@@ -129,10 +129,8 @@ impl Row<'_> {
     /// The text of a common field, from wherever the dialect keeps it.
     #[inline(always)]
     pub(crate) fn text(&self, slot: Slot) -> Option<&str> {
-        match self.fields.in_line(slot as usize) {
-            Some(text) if text.len() > 1 && (slot != Slot::Mime || self.traits.dialect != Dialect::OpenWayback) => {
-                Some(text)
-            }
+        match self.fields.in_line(slot as usize, 2) {
+            Some(text) if slot != Slot::Mime || self.traits.dialect != Dialect::OpenWayback => Some(text),
             _ => self.unusual_text(slot),
         }
     }
@@ -165,11 +163,7 @@ impl Row<'_> {
 
     #[inline(always)]
     pub(crate) fn number(&self, slot: Slot) -> Option<u64> {
-        let window = self.fields.window(slot as usize);
-        match window.and_then(|(window, length)| number::from_window(window, length)) {
-            Some(number) => Some(number),
-            None => self.unusual_number(slot),
-        }
+        self.fields.number(slot as usize).or_else(|| self.unusual_number(slot))
     }
 
     fn unusual_number(&self, slot: Slot) -> Option<u64> {
@@ -178,7 +172,7 @@ impl Row<'_> {
 
     #[inline(always)]
     pub(crate) fn timestamp(&self) -> Option<Timestamp> {
-        match self.line().get(self.fields.range(Slot::Timestamp as usize)).map(<&[u8; 14]>::try_from) {
+        match self.fields.in_line(Slot::Timestamp as usize, 14).map(|text| text.as_bytes().try_into()) {
             Some(Ok(digits)) => Timestamp::from_fourteen(digits).filter(|timestamp| timestamp.is_possible()),
             _ => self.unusual_timestamp(),
         }

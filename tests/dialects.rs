@@ -139,7 +139,7 @@ fn each_openwayback_key_has_a_typed_accessor() {
     assert_eq!(record.sortable_record_type(), Some(RecordType::Revisit));
     assert_eq!(
         cdxkit::Capture::from(only_record(&convert(convert(line, "jsonl"), "openwayback"))).members().count(),
-        19
+        21
     );
 }
 

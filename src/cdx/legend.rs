@@ -2,7 +2,7 @@
 
 use super::{Error, Field, Record, parse};
 use crate::row::Slot;
-use crate::scan::{Delimiters, SLOTS};
+use crate::scan::{Lookahead, SLOTS};
 use crate::text;
 use std::fmt::{self, Write};
 use std::str::FromStr;
@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 const MAX_COLUMNS: usize = 128;
 const INLINE: usize = 22;
+const USUAL: [&[u8]; 4] = [b"NbamskrMSVg", b"NbamskrMVg", b"NbamskrVg", b"NbamskS"];
 
 /// The letter of each common slot, and the one that stands in for it.
 const LETTERS_OF: [&[u8]; Slot::COMMON.len()] = [b"NA", b"b", b"a", b"m", b"s", b"kc", b"r", b"M", b"S", b"Vv", b"g"];
@@ -32,8 +33,10 @@ pub struct Legend {
     pub(crate) letters: Letters,
     pub(super) delimiter: u8,
     pub(super) count: usize,
-    /// The column that fills each slot.
-    pub(super) columns: [u8; SLOTS],
+    /// The slot that each column fills, or `SLOTS` for none.
+    pub(super) slots: Box<[u8]>,
+    /// The count of columns if this is CDX-11, CDX-10, CDX-9 or the server's legend, with spaces; else 0.
+    pub(super) usual_count: usize,
     pub(super) has_extras: bool,
     pub(super) unix_time: bool,
 }
@@ -101,17 +104,17 @@ impl Legend {
 
     /// `N b a m s k r M S V g`, today's usual legend.
     pub fn cdx11() -> Self {
-        Self::of(b' ', b"NbamskrMSVg")
+        Self::of(b' ', USUAL[0])
     }
 
     /// `N b a m s k r M V g`, as OpenWayback 2 and Archive-It write it.
     pub fn cdx10() -> Self {
-        Self::of(b' ', b"NbamskrMVg")
+        Self::of(b' ', USUAL[1])
     }
 
     /// `N b a m s k r V g`, as Wayback 1 writes it.
     pub fn cdx9() -> Self {
-        Self::of(b' ', b"NbamskrVg")
+        Self::of(b' ', USUAL[2])
     }
 
     /// `A b e a m s c k r V v D d g M n`, which the specification calls the default.
@@ -121,7 +124,7 @@ impl Legend {
 
     /// `N b a m s k S`, the columns of the Wayback Machine's CDX server.
     pub fn wayback_server() -> Self {
-        Self::of(b' ', b"NbamskS")
+        Self::of(b' ', USUAL[3])
     }
 
     pub(super) fn of(delimiter: u8, letters: &[u8]) -> Self {
@@ -140,7 +143,10 @@ impl Legend {
             letters: Letters::new(delimiter, letters),
             delimiter,
             count: letters.len(),
-            columns: columns.map(|column| column.unwrap_or(Delimiters::NO_COLUMN)),
+            slots: (0..letters.len() as u8)
+                .map(|column| columns.iter().position(|&it| it == Some(column)).unwrap_or(SLOTS) as u8)
+                .collect(),
+            usual_count: if delimiter == b' ' && USUAL.contains(&letters) { letters.len() } else { 0 },
             has_extras: columns[..Slot::COMMON.len()].iter().flatten().count() < letters.len(),
             // Only wpull writes this legend.
             unix_time: letters == b"abmskSVgu",
@@ -168,17 +174,16 @@ impl Legend {
     #[inline]
     pub fn parse_line<'a>(&self, line: &'a (impl AsRef<[u8]> + ?Sized)) -> Result<Record<'a>, Error> {
         let line = line.as_ref();
-        let mut scanner = Delimiters::new();
-        let row = match parse::scanned(self, &mut scanner, line, usize::MAX) {
+        let row = match parse::scanned(self, &Lookahead::new().mark(line), usize::MAX) {
             Some((row, consumed)) if consumed == line.len() => row,
-            _ => parse::unusual(self, &mut scanner, line)?,
+            _ => parse::unusual(self, line)?,
         };
         Ok(Record { row, letters: self.letters.clone() })
     }
 
     /// The column that fills a slot.
     pub(crate) fn column_of(&self, slot: Slot) -> Option<usize> {
-        Some(self.columns[slot as usize]).filter(|&it| it != Delimiters::NO_COLUMN).map(usize::from)
+        self.slots.iter().position(|&it| it == slot as u8)
     }
 
     pub(crate) fn has_unix_time(&self) -> bool {

@@ -3,31 +3,96 @@
 use super::repair::{self, Spaces};
 use super::{Error, Legend, shape};
 use crate::row::{Dialect, Row, Slot, Traits};
-use crate::scan::{Delimiters, Fields, Line};
+use crate::scan::{Fields, Hops, Line, Lookahead, Marked, SLOTS, Span};
 use crate::text;
+use crate::value::number;
 use std::sync::LazyLock;
 
-/// Parses the first line of `input` if there is nothing odd about it, and says how long it was.
+/// Parses the first line of the input if there is nothing odd about it, and says how long it was.
 #[inline(always)]
-pub(crate) fn scanned<'a>(
-    legend: &Legend,
-    scanner: &mut Delimiters,
-    input: &'a [u8],
-    longest: usize,
-) -> Option<(Row<'a>, usize)> {
-    let line = locate(legend, scanner, input).filter(|line| line.is_plain() && line.bytes().len() <= longest)?;
-    let fields = Fields::of_plain(&line, scanner.columns(&legend.columns))?;
+pub(crate) fn scanned<'a>(legend: &Legend, marked: &Marked<'a, '_>, longest: usize) -> Option<(Row<'a>, usize)> {
+    let mut spans = [Span::ABSENT; _];
+    let end = match legend.usual_count {
+        11 => locate_usual::<11>(marked, &mut spans),
+        10 => locate_usual::<10>(marked, &mut spans),
+        9 => locate_usual::<9>(marked, &mut spans),
+        7 => locate_usual::<7>(marked, &mut spans),
+        _ => locate::<true>(legend, marked, &mut spans).map(|line| line.bytes().len()),
+    };
+    let line = marked.line(end.filter(|&end| end <= longest)?)?;
+    let fields = Fields::of_ascii(&line, spans.first_chunk()?)?;
     Some((Row { fields, traits: Traits { plain: true, ..traits(legend) } }, line.consumed))
 }
 
-/// The first line of `input`, if it has the legend's columns and a date where that belongs.
-#[inline(always)]
-fn locate<'a>(legend: &Legend, scanner: &mut Delimiters, input: &'a [u8]) -> Option<Line<'a>> {
-    let (line, columns) = scanner.scan(input, legend.delimiter)?;
-    let date = line.bytes().get(scanner.column(legend.columns[Slot::Timestamp as usize]).range());
+/// Where a line of one of the usual legends ends, if it is plain and its timestamp has 14 digits.
+///
+/// The columns are spelled out, so that each hop has the kind that suits it and a branch of its own.
+#[inline(never)]
+fn locate_usual<const COUNT: usize>(marked: &Marked<'_, '_>, spans: &mut [Span; SLOTS + 2]) -> Option<usize> {
+    let (marked, line, mut start) = (*marked, marked.input(), 0);
+    macro_rules! column {
+        ($slot:ident, $end:expr) => {
+            let end = $end;
+            spans[Slot::$slot as usize] = Span::of(start..end);
+            line.get(end).filter(|&&byte| byte == b' ')?;
+            start = end + 1;
+        };
+    }
+    column!(Key, marked.next_far(start));
+    column!(Timestamp, line.get(start..start + 14).filter(|date| number::is_digits(date)).map(|_| start + 14)?);
+    column!(Url, marked.next_far(start));
+    let mut hops = Hops::default();
+    column!(Mime, marked.hop(start, &mut hops));
+    column!(Status, marked.hop(start, &mut hops));
+    column!(Digest, marked.next_likely::<32>(start));
+    let mut hops = Hops::default();
+    if COUNT >= 9 {
+        column!(Redirect, marked.hop(start, &mut hops));
+        if COUNT >= 10 {
+            column!(RobotFlags, marked.hop(start, &mut hops));
+        }
+        if COUNT >= 11 {
+            column!(Length, marked.hop(start, &mut hops));
+        }
+        column!(Offset, marked.hop(start, &mut hops));
+    }
+    let end = marked.next_far(start);
+    spans[if COUNT >= 9 { Slot::Filename } else { Slot::Length } as usize] = Span::of(start..end);
+    (end > start).then_some(end)
+}
+
+/// The first line of the input, if it has the legend's columns and a date where that belongs.
+///
+/// Columns without a slot go to a spare span, so that none needs a branch.
+#[inline(never)]
+fn locate<'a, const PLAIN: bool>(
+    legend: &Legend,
+    marked: &Marked<'a, '_>,
+    spans: &mut [Span; SLOTS + 2],
+) -> Option<Line<'a>> {
+    let (marked, delimiter) = (*marked, legend.delimiter);
+    let (mut slots, mut start) = (legend.slots.iter(), 0);
+    let end = loop {
+        let mut end = marked.next_far(start);
+        let mut is_delimited = marked.input().get(end) == Some(&delimiter);
+        if !is_delimited {
+            end = marked.value_end::<PLAIN>(end, delimiter);
+            is_delimited = marked.input().get(end) == Some(&delimiter);
+        }
+        spans[usize::from(*slots.next()?) % spans.len()] = Span::of(start..end);
+        if !is_delimited {
+            break end;
+        }
+        start = end + 1;
+    };
+    // Other delimiters are no marks, and lines with them take the general path.
+    let line = marked.line(end).filter(|_| slots.len() == 0 && delimiter <= b' ')?;
     // An absent date leaves room for doubt about an inferred legend.
-    let is_dated = date.is_none_or(|date| date.len() > 1 && shape::is_date(date));
-    (columns == legend.count && *line.bytes().last()? > b' ' && is_dated).then_some(line)
+    let is_dated = line
+        .bytes()
+        .get(spans[Slot::Timestamp as usize].range())
+        .is_none_or(|date| date.len() > 1 && shape::is_date(date));
+    (*line.bytes().last()? > b' ' && is_dated).then_some(line)
 }
 
 #[inline(always)]
@@ -36,11 +101,13 @@ fn traits(legend: &Legend) -> Traits {
 }
 
 /// Parses one line that [`scanned`] did not take.
-pub(crate) fn unusual<'a>(legend: &Legend, scanner: &mut Delimiters, whole: &'a [u8]) -> Result<Row<'a>, Error> {
+pub(crate) fn unusual<'a>(legend: &Legend, whole: &'a [u8]) -> Result<Row<'a>, Error> {
     // Most such lines only have a quote, a backslash or UTF-8 in them.
-    let line = locate(legend, scanner, whole).filter(|line| line.consumed == whole.len());
+    let mut spans = [Span::ABSENT; _];
+    let line =
+        locate::<false>(legend, &Lookahead::new().mark(whole), &mut spans).filter(|line| line.consumed == whole.len());
     let bytes = line.map(|line| line.bytes()).filter(|bytes| text::fields_before_block(bytes).is_none());
-    match bytes.and_then(|bytes| Fields::from_spans(bytes, scanner.columns(&legend.columns))) {
+    match bytes.and_then(|bytes| Fields::from_spans(bytes, *spans.first_chunk()?)) {
         Some(fields) => Ok(Row { fields, traits: traits(legend) }),
         None => general(legend, whole),
     }
@@ -63,13 +130,13 @@ pub(crate) fn general<'a>(legend: &Legend, whole: &'a [u8]) -> Result<Row<'a>, E
         spaces = reading.ok_or(Error::FieldCount { expected: legend.count, found })?;
     }
 
-    let mut values = [const { None }; _];
+    let mut values = [const { None }; SLOTS];
     let (mut is_dated, mut is_telling) = (true, false);
     for (column, value) in columns(line, delimiter, letters, spaces).enumerate() {
         is_dated &= letters[column] != b'b' || shape::is_date(value);
         is_telling = is_telling || shape::is_telling(letters[column], value);
-        if let Some(slot) = legend.columns.iter().position(|&it| usize::from(it) == column) {
-            values[slot] = Some(text::to_text(value));
+        if let Some(place) = values.get_mut(usize::from(legend.slots[column])) {
+            *place = Some(text::to_text(value));
         }
     }
     let is_json = text::fields_before_block(line).is_some() && line.contains(&b'"');

@@ -2,7 +2,7 @@
 
 use super::{Error, flat, general, parse};
 use crate::row::{Dialect, Row};
-use crate::scan::Quotes;
+use crate::scan::Lookahead;
 use std::borrow::Cow;
 
 /// The value of a member, or of a CDX column on its way to being one.
@@ -50,11 +50,11 @@ pub(crate) fn block<'r>(row: &'r Row<'_>) -> &'r str {
 /// Calls `member` with each name and the JSON of its value, in order.
 pub(crate) fn for_each<'r>(row: &'r Row<'_>, mut member: impl FnMut(&str, &'r str)) {
     let block = block(row);
-    let mut quotes = Quotes::new();
     // A plain row was flat when it was parsed, and any block was found valid.
-    if row.traits.plain && quotes.scan(block.as_bytes()).is_some() {
-        let mut at = 0;
-        while let Some((name, value)) = flat::member(block.as_bytes(), &quotes, &mut at) {
+    if row.traits.plain {
+        let (mut lookahead, mut at) = (Lookahead::new(), 0);
+        let marked = lookahead.mark(block.as_bytes());
+        while let Some((name, value)) = flat::member::<false>(&marked, &mut at) {
             member(&block[name], &block[value.start - (at - value.end)..at]);
         }
     } else {

@@ -3,111 +3,95 @@
 use super::members::Value;
 use super::{Error, flat, general};
 use crate::row::{Dialect, Row, Slot, Traits};
-use crate::scan::{Fields, Quotes, SLOTS, Span, Spans, Values};
+use crate::scan::{Fields, Lookahead, Marked, SLOTS, Span, Spans, Values};
 use crate::{Limits, text};
 use std::ops::Range;
 
 /// Parses `line`, which may have a line end, with the default limits.
 #[inline(always)]
 pub(crate) fn one_line(line: &[u8], dialect: Dialect) -> Result<Row<'_>, Error> {
-    let mut quotes = Quotes::new();
-    match scanned(&mut quotes, line, dialect, usize::MAX) {
+    match scanned(&Lookahead::new().mark(line), dialect, usize::MAX) {
         Some((row, consumed)) if consumed == line.len() => Ok(row),
-        _ => unusual(&mut quotes, line, dialect, &Limits::new()),
+        _ => unusual(line, dialect, &Limits::new()),
     }
 }
 
-/// Parses the first line of `input` if it is plain and its block flat, and says how long the line was.
+/// Parses the first line of the input if it is plain and its block flat, and says how long the line was.
 #[inline(always)]
-pub(crate) fn scanned<'a>(
-    quotes: &mut Quotes,
-    input: &'a [u8],
-    dialect: Dialect,
-    longest: usize,
-) -> Option<(Row<'a>, usize)> {
-    let line = quotes.scan(input)?;
-    if !line.is_plain() || line.bytes().len() > longest {
-        return None;
-    }
+pub(crate) fn scanned<'a>(marked: &Marked<'a, '_>, dialect: Dialect, longest: usize) -> Option<(Row<'a>, usize)> {
     let mut spans = [Span::ABSENT; SLOTS];
-    let extras = match dialect {
-        Dialect::Cdxj => locate_cdxj(line.bytes(), quotes, &mut spans),
-        Dialect::Jsonl => locate_jsonl(line.bytes(), quotes, &mut spans),
-        _ => locate_openwayback(line.bytes(), quotes, &mut spans),
+    let (end, extras) = match dialect {
+        Dialect::Cdxj => locate_cdxj(marked, &mut spans),
+        Dialect::Jsonl => locate_jsonl(marked, &mut spans),
+        _ => locate_openwayback(marked, &mut spans),
     }?;
+    let line = marked.line(end).filter(|_| end <= longest)?;
     let traits = Traits { plain: true, extras, ..Traits::of(dialect) };
-    Some((Row { fields: Fields::of_plain(&line, spans)?, traits }, line.consumed))
+    Some((Row { fields: Fields::of_ascii(&line, &spans)?, traits }, line.consumed))
 }
 
-/// These fill `spans` in place, and say whether any member has no slot of its own.
+/// Where a block ends, and whether any of its members has no slot of its own.
+type Located = Option<(usize, bool)>;
+
+/// Out of line, as are its twins, so that the spans are filled in one place and copied once.
 #[inline(never)]
-fn locate_cdxj(line: &[u8], quotes: &Quotes, spans: &mut Spans) -> Option<bool> {
-    let brace = locate_leading(line, quotes, Dialect::Cdxj, spans)?;
-    match flat::fill_usual(line, quotes, brace, spans) {
-        Some(end) if line.get(end..) == Some(b"}") => Some(false),
-        Some(comma) => locate_rest(line, quotes, (comma, b','), spans),
-        None => locate_rest(line, quotes, (brace, b'{'), spans),
+fn locate_cdxj(marked: &Marked<'_, '_>, spans: &mut Spans) -> Located {
+    let brace = locate_leading::<true>(marked, Dialect::Cdxj, spans)?;
+    match flat::fill_usual(marked, brace, spans) {
+        Some(end) if marked.input().get(end) == Some(&b'}') => Some((end + 1, false)),
+        Some(comma) => locate_rest(marked, (comma, b','), spans),
+        None => locate_rest(marked, (brace, b'{'), spans),
     }
 }
 
 #[inline(never)]
-fn locate_rest(line: &[u8], quotes: &Quotes, from: (usize, u8), spans: &mut Spans) -> Option<bool> {
-    flat::fill(line, quotes, from, Dialect::Cdxj, spans, UNSEEN)
+fn locate_rest(marked: &Marked<'_, '_>, from: (usize, u8), spans: &mut Spans) -> Located {
+    flat::fill::<true>(marked, from, Dialect::Cdxj, spans, |_, _| {})
 }
 
 #[inline(never)]
-fn locate_jsonl(line: &[u8], quotes: &Quotes, spans: &mut Spans) -> Option<bool> {
-    flat::fill(line, quotes, (0, b'{'), Dialect::Jsonl, spans, UNSEEN)
+fn locate_jsonl(marked: &Marked<'_, '_>, spans: &mut Spans) -> Located {
+    flat::fill::<true>(marked, (0, b'{'), Dialect::Jsonl, spans, |_, _| {})
 }
 
 #[inline(never)]
-fn locate_openwayback(line: &[u8], quotes: &Quotes, spans: &mut Spans) -> Option<bool> {
-    let brace = locate_leading(line, quotes, Dialect::OpenWayback, spans)?;
-    flat::fill(line, quotes, (brace, b'{'), Dialect::OpenWayback, spans, UNSEEN)
+fn locate_openwayback(marked: &Marked<'_, '_>, spans: &mut Spans) -> Located {
+    let brace = locate_leading::<true>(marked, Dialect::OpenWayback, spans)?;
+    flat::fill::<true>(marked, (brace, b'{'), Dialect::OpenWayback, spans, |_, _| {})
 }
-
-const UNSEEN: Option<fn(usize, &Range<usize>)> = None;
 
 /// Fills the spans of the fields before the block, and says where that begins.
 #[inline(always)]
-fn locate_leading(line: &[u8], quotes: &Quotes, dialect: Dialect, spans: &mut Spans) -> Option<usize> {
+fn locate_leading<const PLAIN: bool>(marked: &Marked<'_, '_>, dialect: Dialect, spans: &mut Spans) -> Option<usize> {
     if dialect == Dialect::Jsonl {
         return Some(0);
     }
-    let key_end = flat::next(line, quotes, quotes.next_far(0), b' ')?;
-    (key_end > 0 && !text::opens_block(line)).then_some(())?;
-    spans[Slot::Key as usize] = Span::of(0..key_end);
-    let mut word = |slot: Slot, start: usize| {
-        let end = quotes.next_likely::<14>(start);
+    let line = marked.input();
+    let mut field = |slot: Slot, start: usize, end: usize| {
         spans[slot as usize] = Span::of(start..end);
-        matches!(line.get(start..=end)?, [first, .., b' '] if *first != b'{').then_some(end + 1)
+        matches!(line.get(start..end + 1)?, [first, .., b' '] if *first != b'{').then_some(end + 1)
     };
-    let next = word(Slot::Timestamp, key_end + 1)?;
+    let next = field(Slot::Key, 0, marked.value_end::<PLAIN>(marked.next_far(0), b' '))?;
+    let next = field(Slot::Timestamp, next, marked.next_likely::<14>(next))?;
     match dialect {
-        Dialect::OpenWayback => {
-            line.get(next).filter(|first| first.is_ascii_alphabetic()).and(word(Slot::RECORD_TYPE, next))
+        Dialect::OpenWayback if line.get(next)?.is_ascii_alphabetic() => {
+            field(Slot::RECORD_TYPE, next, marked.next(next))
         }
+        Dialect::OpenWayback => None,
         _ => Some(next),
     }
 }
 
 /// A flat block with backslashes or bytes beyond ASCII. `serde_json` decodes the strings that need it.
-fn with_escapes<'a>(quotes: &mut Quotes, whole: &'a [u8], dialect: Dialect) -> Option<Row<'a>> {
-    let line = quotes.scan(whole).filter(|line| line.consumed == whole.len() && !line.is_plain())?;
-    let bytes = line.bytes();
-    let leading = memchr::memchr_iter(b' ', bytes).take(leading_slots(dialect).len());
-    let next_backslash = |from: usize| Some(from + memchr::memchr(b'\\', bytes.get(from..)?)?);
-    let mut backslash = next_backslash(leading.last().unwrap_or(0));
-    for at in std::iter::successors(backslash, |at| next_backslash(at + 2)) {
-        if bytes.get(at + 1) == Some(&b'"') {
-            quotes.forget(at + 1);
-        }
-    }
-
+fn with_escapes(whole: &[u8], dialect: Dialect) -> Option<Row<'_>> {
+    let mut lookahead = Lookahead::new();
+    let marked = lookahead.mark(whole);
     let mut spans = [Span::ABSENT; SLOTS];
+    let brace = locate_leading::<false>(&marked, dialect, &mut spans)?;
+    let next_backslash = |from: usize| Some(from + memchr::memchr(b'\\', whole.get(from..)?)?);
+    let mut backslash = next_backslash(brace);
     // More strings with escapes than this are left to the general path.
     let (mut escaped, mut count, mut has_odd_name) = ([Span::ABSENT; 8], 0, false);
-    let brace = locate_leading(bytes, quotes, dialect, &mut spans)?;
     let inspect = |name_end, value: &Range<usize>| {
         if let Some(at) = backslash.filter(|&at| at < value.end) {
             has_odd_name |= at < name_end || count == escaped.len();
@@ -116,7 +100,8 @@ fn with_escapes<'a>(quotes: &mut Quotes, whole: &'a [u8], dialect: Dialect) -> O
             backslash = next_backslash(value.end);
         }
     };
-    let extras = flat::fill(bytes, quotes, (brace, b'{'), dialect, &mut spans, Some(inspect))?;
+    let (end, extras) = flat::fill::<false>(&marked, (brace, b'{'), dialect, &mut spans, inspect)?;
+    let bytes = marked.line(end).filter(|line| line.consumed == whole.len())?.bytes();
     let mut fields = Fields::from_spans(bytes, spans).filter(|_| !has_odd_name)?;
     for span in &escaped[..count] {
         let quoted = simdutf8::basic::from_utf8(bytes.get(span.range().start - 1..span.range().end + 1)?).ok()?;
@@ -129,13 +114,8 @@ fn with_escapes<'a>(quotes: &mut Quotes, whole: &'a [u8], dialect: Dialect) -> O
 }
 
 /// Parses one line that [`scanned`] did not take.
-pub(crate) fn unusual<'a>(
-    quotes: &mut Quotes,
-    line: &'a [u8],
-    dialect: Dialect,
-    limits: &Limits,
-) -> Result<Row<'a>, Error> {
-    with_escapes(quotes, line, dialect).map_or_else(|| general(line, dialect, limits), Ok)
+pub(crate) fn unusual<'a>(line: &'a [u8], dialect: Dialect, limits: &Limits) -> Result<Row<'a>, Error> {
+    with_escapes(line, dialect).map_or_else(|| general(line, dialect, limits), Ok)
 }
 
 /// Parses any one line.

@@ -3,14 +3,12 @@
 use super::ErrorKind;
 use crate::cdx::{self, Legend, Letters};
 use crate::row::Dialect;
-use crate::scan::{Delimiters, Quotes};
+use crate::scan::{Lookahead, Marked};
 use crate::{Limits, Record, cdxj, text};
 
 /// Parses lines, expecting each to have the dialect of the one before.
 #[derive(Clone)]
 pub(crate) struct LineParser {
-    delimiters: Delimiters,
-    quotes: Quotes,
     pub(crate) limits: Limits,
     /// The dialect of the last record, or of a legend since.
     pub(super) dialect: Option<Dialect>,
@@ -21,14 +19,7 @@ pub(crate) struct LineParser {
 impl LineParser {
     #[inline]
     pub(crate) fn new(limits: Limits) -> Self {
-        Self {
-            delimiters: Delimiters::new(),
-            quotes: Quotes::new(),
-            limits,
-            dialect: None,
-            legend: None,
-            is_stated: false,
-        }
+        Self { limits, dialect: None, legend: None, is_stated: false }
     }
 
     pub(crate) fn legend(&self) -> Option<&Legend> {
@@ -65,7 +56,7 @@ impl LineParser {
     /// Parses one whole line by the quickest path that takes it.
     pub(crate) fn parse<'a>(&mut self, line: &'a [u8]) -> Result<Record<'a>, ErrorKind> {
         let dialect = self.dialect;
-        Self::quick((self, line), dialect)
+        Self::quick((self, Lookahead::new().mark(line)), dialect)
     }
 
     /// Parses one whole line of any kind.
@@ -91,17 +82,16 @@ impl LineParser {
     }
 
     fn json<'a>(&mut self, line: &'a [u8], dialect: Dialect) -> Result<Record<'a>, ErrorKind> {
-        let row = cdxj::parse::unusual(&mut self.quotes, line, dialect, &self.limits)?;
+        let row = cdxj::parse::unusual(line, dialect, &self.limits)?;
         self.dialect = Some(dialect);
         Ok(Record::of_json(row))
     }
 
     fn classic<'a>(&mut self, line: &'a [u8]) -> Result<Record<'a>, ErrorKind> {
-        let mut read = |legend: &Legend| {
-            cdx::parse::unusual(legend, &mut self.delimiters, line)
-                .map(|row| Record { row, letters: legend.letters.clone() })
+        let read = |legend: &Legend| {
+            cdx::parse::unusual(legend, line).map(|row| Record { row, letters: legend.letters.clone() })
         };
-        let current = self.legend.as_ref().map(&mut read);
+        let current = self.legend.as_ref().map(read);
         // A stated legend holds until a file of another format has been joined on.
         let is_binding = self.is_stated && (self.dialect == Some(Dialect::Cdx) || matches!(current, Some(Ok(_))));
         // A line that was cut short can look like one of a shorter legend, but then ends in `-`.
@@ -127,17 +117,17 @@ impl LineParser {
 /// The one who asks for a line to be parsed by the quick path.
 pub(super) trait Caller<'a> {
     type Output;
-    fn parts(&mut self) -> (&mut LineParser, &'a [u8]);
+    fn parts(&mut self) -> (&LineParser, Marked<'a, '_>);
     /// The line was parsed, and is `consumed` bytes long with its line end.
     fn take(self, record: Record<'a>, consumed: usize) -> Self::Output;
     /// The line needs the general path.
     fn pass(self) -> Self::Output;
 }
 
-impl<'a> Caller<'a> for (&mut LineParser, &'a [u8]) {
+impl<'a> Caller<'a> for (&mut LineParser, Marked<'a, '_>) {
     type Output = Result<Record<'a>, ErrorKind>;
 
-    fn parts(&mut self) -> (&mut LineParser, &'a [u8]) {
+    fn parts(&mut self) -> (&LineParser, Marked<'a, '_>) {
         (self.0, self.1)
     }
 
@@ -146,17 +136,16 @@ impl<'a> Caller<'a> for (&mut LineParser, &'a [u8]) {
     }
 
     fn pass(self) -> Self::Output {
-        self.0.general(self.1)
+        self.0.general(self.1.input())
     }
 }
 
 #[inline(never)]
 fn quick_cdx<'a, C: Caller<'a>>(mut caller: C) -> C::Output {
-    let (parser, input) = caller.parts();
+    let (parser, marked) = caller.parts();
     if let Some(legend) = &parser.legend
         && let Letters::Inline(length, letters) = legend.letters
-        && let Some((row, consumed)) =
-            cdx::parse::scanned(legend, &mut parser.delimiters, input, parser.limits.line_length)
+        && let Some((row, consumed)) = cdx::parse::scanned(legend, &marked, parser.limits.line_length)
     {
         return caller.take(Record { row, letters: Letters::Inline(length, letters) }, consumed);
     }
@@ -165,9 +154,9 @@ fn quick_cdx<'a, C: Caller<'a>>(mut caller: C) -> C::Output {
 
 #[inline(never)]
 fn quick_json<'a, C: Caller<'a>, const DIALECT: u8>(mut caller: C) -> C::Output {
-    let (parser, input) = caller.parts();
+    let (parser, marked) = caller.parts();
     let dialect = const { [Dialect::Cdx, Dialect::Cdxj, Dialect::OpenWayback, Dialect::Jsonl][DIALECT as usize] };
-    if let Some((row, consumed)) = cdxj::parse::scanned(&mut parser.quotes, input, dialect, parser.limits.line_length) {
+    if let Some((row, consumed)) = cdxj::parse::scanned(&marked, dialect, parser.limits.line_length) {
         return caller.take(Record::of_json(row), consumed);
     }
     caller.pass()

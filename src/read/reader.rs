@@ -5,6 +5,7 @@ use super::input::Input;
 use super::parser::{Caller, LineParser};
 use super::{Error, shared_methods};
 use crate::Record;
+use crate::scan::{Buffer, Marked};
 use std::fmt;
 use std::fs::File;
 use std::io::{self, Read};
@@ -36,7 +37,7 @@ const BUFFER: usize = 128 << 10;
 pub struct Reader<R> {
     input: Input<R>,
     decoder: Decoder,
-    buffer: Vec<u8>,
+    buffer: Buffer,
     /// What is not yet taken: whole lines up to `whole`, and the start of one up to `end`.
     start: usize,
     whole: usize,
@@ -59,7 +60,7 @@ impl<R: Read> Reader<R> {
     /// Reads from `stream`. Nothing is read until the first record is asked for.
     pub fn new(stream: R) -> Self {
         let (input, decoder) = (Input::new(stream), Decoder::new());
-        Self { input, decoder, buffer: Vec::new(), start: 0, whole: 0, end: 0, is_all: false }
+        Self { input, decoder, buffer: Buffer::new(), start: 0, whole: 0, end: 0, is_all: false }
     }
 
     shared_methods!();
@@ -91,7 +92,7 @@ impl<R: Read> Reader<R> {
 
     #[inline(always)]
     fn next_lending<'r>(&'r mut self, lend: impl FnOnce(&'r mut Decoder)) -> Result<Option<Record<'r>>, Error> {
-        if !self.decoder.is_at_record(self.buffer.get(self.start..self.whole).unwrap_or_default()) {
+        if !self.decoder.is_at_record(self.buffer.bytes().get(self.start..self.whole).unwrap_or_default()) {
             let other = match self.advance() {
                 Ok(Next::Line) => None,
                 Ok(Next::Row(record)) => Some(Ok(Some(record))),
@@ -103,7 +104,7 @@ impl<R: Read> Reader<R> {
                 return result;
             }
         }
-        let (lines, dialect) = (&self.buffer[self.start..self.whole], self.decoder.parser.dialect);
+        let (lines, dialect) = (self.buffer.mark(self.start..self.whole), self.decoder.parser.dialect);
         let result = LineParser::quick(Lines { lines, decoder: &mut self.decoder, start: &mut self.start }, dialect);
         lend(&mut self.decoder);
         result
@@ -112,7 +113,7 @@ impl<R: Read> Reader<R> {
     #[inline(never)]
     fn advance(&mut self) -> Result<Next, Error> {
         loop {
-            let mut rest = &self.buffer[self.start..self.end];
+            let mut rest = &self.buffer.bytes()[self.start..self.end];
             let next = self.decoder.advance(&mut rest, self.is_all);
             self.start = self.end - rest.len();
             match next {
@@ -124,20 +125,21 @@ impl<R: Read> Reader<R> {
 
     /// Reads once. There is no whole line left when this is called.
     fn fill(&mut self) -> Result<(), Error> {
+        let buffer = self.buffer.bytes_mut();
         if self.start > 0 {
-            self.buffer.copy_within(self.start..self.end, 0);
+            buffer.copy_within(self.start..self.end, 0);
         }
         (self.start, self.whole, self.end) = (0, 0, self.end - self.start);
-        if self.buffer.len() - self.end < BUFFER / 8 {
+        if buffer.len() - self.end < BUFFER / 8 {
             let most = self.decoder.parser.limits.line_length.saturating_add(BUFFER);
-            let size = (self.buffer.len() * 2).min(most).max(self.end + BUFFER);
-            self.buffer.reserve_exact(size - self.buffer.len());
-            self.buffer.resize(size, 0);
+            let size = (buffer.len() * 2).min(most).max(self.end + BUFFER);
+            buffer.reserve_exact(size - buffer.len());
+            buffer.resize(size, 0);
         }
-        let room = &mut self.buffer[self.end..];
+        let room = &mut buffer[self.end..];
         let count = match self.input.read(room) {
             Ok(count) => count,
-            Err(kind) => return Err(self.decoder.fail(&self.buffer[..self.end], kind)),
+            Err(kind) => return Err(self.decoder.fail(&buffer[..self.end], kind)),
         };
         self.is_all = count == 0;
         self.whole = match memchr::memrchr(b'\n', &room[..count]) {
@@ -162,7 +164,7 @@ impl<R: Read> Reader<R> {
     /// The buffer grows with the longest line so far, whether or not that was a record.
     #[cfg(feature = "index")]
     pub(crate) fn buffer_size(&self) -> usize {
-        self.buffer.len()
+        self.buffer.bytes().len()
     }
 
     pub(crate) fn decoder(&self) -> &Decoder {
@@ -176,7 +178,7 @@ impl<R: Read> Reader<R> {
 
 /// Whole lines in a reader's buffer, the first of them meant as a record.
 struct Lines<'r, 'a> {
-    lines: &'a [u8],
+    lines: Marked<'a, 'a>,
     decoder: &'r mut Decoder,
     start: &'r mut usize,
 }
@@ -185,8 +187,8 @@ impl<'a> Caller<'a> for Lines<'_, 'a> {
     type Output = Result<Option<Record<'a>>, Error>;
 
     #[inline(always)]
-    fn parts(&mut self) -> (&mut LineParser, &'a [u8]) {
-        (&mut self.decoder.parser, self.lines)
+    fn parts(&mut self) -> (&LineParser, Marked<'a, '_>) {
+        (&self.decoder.parser, self.lines)
     }
 
     #[inline(always)]
@@ -198,7 +200,7 @@ impl<'a> Caller<'a> for Lines<'_, 'a> {
 
     #[inline(never)]
     fn pass(self) -> Self::Output {
-        let (result, consumed) = self.decoder.general(self.lines);
+        let (result, consumed) = self.decoder.general(self.lines.input());
         *self.start += consumed;
         result.map(Some)
     }

@@ -5,6 +5,7 @@ use super::parser::{Caller, LineParser};
 use super::split::Earlier;
 use super::{Error, Reader, input, shared_methods};
 use crate::Record;
+use crate::scan::{Lookahead, Marked};
 use std::fmt;
 
 /// The records of an index that is in memory, such as a `Vec`, a `str` or a mapped file.
@@ -21,20 +22,27 @@ use std::fmt;
 #[inline]
 pub fn records(bytes: &(impl AsRef<[u8]> + ?Sized)) -> Records<'_> {
     let bytes = bytes.as_ref();
-    let stream = input::is_wrapped(bytes).then(|| Box::new(Reader::new(bytes)));
-    Records { rest: if stream.is_some() { &[] } else { bytes }, decoder: Decoder::new(), stream, earlier: None }
+    match input::is_wrapped(bytes) {
+        true => Records { stream: Some(Box::new(Reader::new(bytes))), ..Records::new(&[], Decoder::new(), None) },
+        false => Records::new(bytes, Decoder::new(), None),
+    }
 }
 
 /// The iterator that [`records`] returns. It goes on after a line that cannot be read.
 pub struct Records<'a> {
     pub(super) rest: &'a [u8],
+    lookahead: Lookahead<'a>,
     pub(super) decoder: Decoder,
-    pub(super) stream: Option<Box<Reader<&'a [u8]>>>,
+    stream: Option<Box<Reader<&'a [u8]>>>,
     /// The parts before this one, if it came from [`Records::split`].
     pub(super) earlier: Option<Earlier<'a>>,
 }
 
 impl<'a> Records<'a> {
+    pub(super) fn new(rest: &'a [u8], decoder: Decoder, earlier: Option<Earlier<'a>>) -> Self {
+        Self { rest, lookahead: Lookahead::new(), decoder, stream: None, earlier }
+    }
+
     shared_methods!();
 
     /// The number of the line that was read last, from 1.
@@ -90,8 +98,8 @@ impl<'a> Caller<'a> for &mut Records<'a> {
     type Output = Option<Result<Record<'a>, Error>>;
 
     #[inline(always)]
-    fn parts(&mut self) -> (&mut LineParser, &'a [u8]) {
-        (&mut self.decoder.parser, self.rest)
+    fn parts(&mut self) -> (&LineParser, Marked<'a, '_>) {
+        (&self.decoder.parser, self.lookahead.mark(self.rest))
     }
 
     #[inline(always)]

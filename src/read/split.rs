@@ -48,7 +48,7 @@ impl<'a> Records<'a> {
         }
         let lines_before_all = self.line();
         // The headers, and the first record that settles the format, stay in the first part.
-        let mut scout = Records { rest: self.rest, decoder: self.decoder.clone(), stream: None, earlier: None };
+        let mut scout = Records::new(self.rest, self.decoder.clone(), None);
         if !scout.by_ref().take(1000).any(|record| record.is_ok()) || !scout.decoder.is_in_lines() {
             return vec![self];
         }
@@ -66,7 +66,7 @@ impl<'a> Records<'a> {
             // Until the legend has been handed down, no line may take the quick path for CDX.
             let was_classic = decoder.parser.dialect.take_if(|dialect| *dialect == Dialect::Cdx).is_some();
             let earlier = Earlier { parts: parts.clone(), count, lines_before_all, owes_legend: true, was_classic };
-            Records { rest: pieces[count], decoder, stream: None, earlier: Some(earlier) }
+            Records::new(pieces[count], decoder, Some(earlier))
         });
         std::iter::once(self).chain(later).collect()
     }

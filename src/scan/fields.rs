@@ -7,31 +7,29 @@ use std::ops::Range;
 /// How many fields a line can have at hand.
 pub(crate) const SLOTS: usize = 14;
 
-/// What stands between two positions, which is the form that marks come in.
+/// A range in a line of less than 64 KiB.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Span(u32);
+pub(crate) struct Span {
+    start: u16,
+    length: u16,
+}
 
 pub(crate) type Spans = [Span; SLOTS];
 pub(crate) type Values<'a> = [Option<Cow<'a, str>>; SLOTS];
 
 impl Span {
-    /// The range `1..0`, which no slice has.
-    pub(crate) const ABSENT: Self = Self(0);
+    /// A range that no line has.
+    pub(crate) const ABSENT: Self = Self { start: u16::MAX, length: 0 };
 
-    #[inline(always)]
-    pub(crate) fn between(before: u16, end: u16) -> Self {
-        Self(u32::from(before) | u32::from(end) << 16)
-    }
-
-    /// The span of a range in a scanned line, whose positions are short.
     #[inline(always)]
     pub(crate) fn of(range: Range<usize>) -> Self {
-        Self::between((range.start as u16).wrapping_sub(1), range.end as u16)
+        Self { start: range.start as u16, length: range.end.wrapping_sub(range.start) as u16 }
     }
 
     #[inline(always)]
     pub(crate) fn range(self) -> Range<usize> {
-        usize::from((self.0 as u16).wrapping_add(1))..(self.0 >> 16) as usize
+        let start = if self == Self::ABSENT { usize::MAX / 2 } else { usize::from(self.start) };
+        start..start + usize::from(self.length)
     }
 }
 
@@ -45,10 +43,14 @@ pub(crate) struct Fields<'a> {
 }
 
 impl<'a> Fields<'a> {
-    /// `None` if the line is not plain. One that is, is ASCII, so every part of it is UTF-8.
+    /// `None` if the line is not ASCII. If it is, every part of it is UTF-8.
     #[inline(always)]
-    pub(crate) fn of_plain(line: &Line<'a>, spans: Spans) -> Option<Self> {
-        line.plain.then(|| Self { spans, line: Cow::Borrowed(line.bytes), apart: None })
+    pub(crate) fn of_ascii(line: &Line<'a>, spans: &Spans) -> Option<Self> {
+        (line.is_known_ascii || is_ascii(line.bytes)).then(|| Self {
+            spans: *spans,
+            line: Cow::Borrowed(line.bytes),
+            apart: None,
+        })
     }
 
     /// `None` if the line is not UTF-8, or a span cuts a character.
@@ -91,24 +93,24 @@ impl<'a> Fields<'a> {
         self.spans[slot].range()
     }
 
-    /// The text of a field, if it stands in the line as it is.
+    /// The text of a field, if it stands in the line as it is and has at least `shortest` bytes.
     #[inline(always)]
-    pub(crate) fn in_line(&self, slot: usize) -> Option<&str> {
+    pub(crate) fn in_line(&self, slot: usize, shortest: u16) -> Option<&str> {
+        let span = Some(self.spans[slot]).filter(|span| span.length >= shortest)?;
         // SAFETY: the invariant of `spans`, which every constructor establishes.
-        self.line.get(self.range(slot)).map(|bytes| unsafe { std::str::from_utf8_unchecked(bytes) })
+        self.line.get(span.range()).map(|bytes| unsafe { std::str::from_utf8_unchecked(bytes) })
     }
 
     #[inline(always)]
     pub(crate) fn get(&self, slot: usize) -> Option<&str> {
-        self.in_line(slot).or_else(|| self.apart.as_ref()?[slot].as_deref())
+        self.in_line(slot, 0).or_else(|| self.apart.as_ref()?[slot].as_deref())
     }
 
-    /// The sixteen bytes that a field ends in, and the field's length: enough to read a number
-    /// without a branch on its length.
+    /// The number in a field of 1 to 16 digits that ends at least 16 bytes into the line.
     #[inline(always)]
-    pub(crate) fn window(&self, slot: usize) -> Option<(&[u8; 16], usize)> {
-        let range = self.range(slot);
-        Some((self.line.get(..range.end)?.last_chunk()?, range.end.wrapping_sub(range.start)))
+    pub(crate) fn number(&self, slot: usize) -> Option<u64> {
+        let Span { start, length } = self.spans[slot];
+        super::digits::number(self.line.get(..usize::from(start) + usize::from(length))?.last_chunk()?, length.into())
     }
 
     #[inline]
@@ -117,4 +119,9 @@ impl<'a> Fields<'a> {
             |values: Box<Values<'a>>| Box::new(values.map(|value| value.map(|text| Cow::Owned(text.into_owned()))));
         Fields { spans: self.spans, line: Cow::Owned(self.line.into_owned()), apart: self.apart.map(own) }
     }
+}
+
+#[inline(never)]
+fn is_ascii(line: &[u8]) -> bool {
+    line.is_ascii()
 }

@@ -153,7 +153,21 @@ impl<'a> Digest<'a> {
 }
 
 impl Form {
+    /// The two labelled spellings that indexers write are tried first.
+    #[inline]
     fn of(text: &[u8]) -> Option<Self> {
+        match text.len() {
+            37 if text[..5] == *b"sha1:" && all(&text[5..], is_upper_base32) => {
+                Some(Self { algorithm: Algorithm::Sha1, hex: false, start: 5 })
+            }
+            71 if text[..7] == *b"sha256:" && all(&text[7..], is_hex) => {
+                Some(Self { algorithm: Algorithm::Sha256, hex: true, start: 7 })
+            }
+            _ => Self::of_any(text),
+        }
+    }
+
+    fn of_any(text: &[u8]) -> Option<Self> {
         let Some(colon) = text.iter().take(8).position(|&byte| byte == b':') else {
             let usual_md5 = text.len() == 32 && text.iter().any(u8::is_ascii_lowercase);
             let md5 = usual_md5.then(|| Self::of_hash(Algorithm::Md5, text, 0)).flatten();

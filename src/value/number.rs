@@ -16,31 +16,6 @@ pub(super) fn pairs(digits: u64) -> u64 {
     (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF
 }
 
-#[inline(always)]
-fn eight_digits(digits: u64) -> u64 {
-    let fours = (pairs(digits).wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
-    fours.wrapping_mul(10_000 << 32 | 1) >> 32
-}
-
-/// The number that the last `length` bytes of `window` spell, if they are 1 to 16 digits.
-#[inline(always)]
-pub(crate) fn from_window(window: &[u8; 16], length: usize) -> Option<u64> {
-    const KEEP: [[u64; 2]; 16] = {
-        let mut keep = [[0; 2]; 16];
-        let mut index = 0;
-        while index < 16 {
-            let mask = u128::MAX << (8 * (15 - index));
-            keep[index] = [mask as u64, (mask >> 64) as u64];
-            index += 1;
-        }
-        keep
-    };
-    let keep = KEEP.get(length.wrapping_sub(1))?;
-    let (high, high_faults) = digit_values(*window.first_chunk()?, keep[0]);
-    let (low, low_faults) = digit_values(*window.last_chunk()?, keep[1]);
-    (high_faults | low_faults == 0).then(|| eight_digits(high) * 100_000_000 + eight_digits(low))
-}
-
 /// How many of these bytes are digits before one is not.
 #[inline(always)]
 pub(crate) fn leading_digits(window: &[u8; 16]) -> usize {
@@ -62,12 +37,11 @@ pub(crate) fn parse(text: &[u8]) -> Option<u64> {
 /// An HTTP status, or any other number that a crawler left in its place.
 #[inline(always)]
 pub(crate) fn status(text: &[u8]) -> Option<u16> {
-    match *text {
-        [a @ b'0'..=b'9', b @ b'0'..=b'9', c @ b'0'..=b'9'] => {
-            Some(u16::from(a - b'0') * 100 + u16::from(b - b'0') * 10 + u16::from(c - b'0'))
-        }
-        _ => parse(text)?.try_into().ok(),
+    if let [a, b, c] = *text {
+        let [a, b, c] = [a, b, c].map(|byte| u16::from(byte ^ b'0'));
+        return (a.max(b).max(c) < 10).then_some(a * 100 + b * 10 + c);
     }
+    parse(text)?.try_into().ok()
 }
 
 /// Whether `text` is one or more digits.

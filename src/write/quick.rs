@@ -53,8 +53,8 @@ pub(super) fn push_cdxj(out: &mut Vec<u8>, record: &Record<'_>) -> bool {
 fn write(mut pen: Pen<'_>, record: &Record<'_>) -> Option<usize> {
     let line = record.as_bytes();
     let present = |slot: Slot| {
-        let range = record.row.fields.range(slot as usize);
-        (!matches!(line.get(range.clone())?, [] | [b'-'])).then_some(range)
+        let text = record.row.fields.in_line(slot as usize, 1)?;
+        (text != "-").then(|| record.row.fields.range(slot as usize))
     };
     let key = present(Slot::Key).filter(|key| text::is_surely_record(&line[key.clone()]) && line[key.start] != b'{')?;
     let timestamp: &[u8; 14] = line.get(present(Slot::Timestamp)?)?.try_into().ok()?;
