@@ -142,8 +142,8 @@ impl IndexBuilder {
         self
     }
 
-    /// The most memory for inflated ZipNum blocks and for the keys that binary searches have
-    /// passed. Default: 64 MiB.
+    /// The most memory for inflated ZipNum blocks, for pages of plain files, and for the keys that
+    /// binary searches have passed. Default: 64 MiB.
     pub fn cache_size(mut self, bytes: usize) -> Self {
         self.cache_size = bytes;
         self

@@ -63,6 +63,7 @@ impl Block {
     }
 
     pub(super) fn memory(&self) -> usize {
-        size_of::<Self>() + self.text.capacity() + self.lines.capacity() * size_of::<Range<usize>>()
+        // Its entries in the cache take about as much as it does itself.
+        2 * size_of::<Self>() + self.text.capacity() + self.lines.capacity() * size_of::<Range<usize>>()
     }
 }

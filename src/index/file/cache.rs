@@ -1,9 +1,10 @@
 //! The memory that the files of one index share: recent blocks, and the keys of binary searches.
 
 use super::Block;
-use std::collections::{BTreeMap, HashMap};
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use crate::index::Error;
+use std::collections::{HashMap, VecDeque};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, PoisonError, RwLock};
 
 /// The number of a file, and of a block in it.
 type Key = (usize, u64);
@@ -12,20 +13,20 @@ pub(in crate::index) struct Cache {
     capacity: usize,
     /// What binary searches have taken for good.
     reserved: AtomicUsize,
-    blocks: Mutex<Blocks>,
+    blocks: RwLock<Blocks>,
 }
 
+/// The oldest block goes first, unless it was used since its last turn. So a hit takes no write lock.
 #[derive(Default)]
 struct Blocks {
-    by_key: HashMap<Key, (Arc<Block>, u64)>,
-    by_last_use: BTreeMap<u64, Key>,
-    clock: u64,
+    by_key: HashMap<Key, (Arc<Block>, AtomicBool)>,
+    turns: VecDeque<Key>,
     memory: usize,
 }
 
 impl Cache {
     pub(in crate::index) fn new(capacity: usize) -> Self {
-        Self { capacity, reserved: AtomicUsize::new(0), blocks: Mutex::default() }
+        Self { capacity, reserved: AtomicUsize::new(0), blocks: RwLock::default() }
     }
 
     /// Takes `bytes` for good, as long as that leaves half for blocks.
@@ -34,32 +35,37 @@ impl Cache {
         self.reserved.fetch_update(Ordering::Relaxed, Ordering::Relaxed, grow).is_ok()
     }
 
-    pub(super) fn get(&self, key: Key) -> Option<Arc<Block>> {
-        let blocks = &mut *self.lock();
-        let (block, last_use) = blocks.by_key.get_mut(&key)?;
-        blocks.clock += 1;
-        blocks.by_last_use.remove(&std::mem::replace(last_use, blocks.clock));
-        blocks.by_last_use.insert(blocks.clock, key);
-        Some(block.clone())
+    /// The block with this key, which is `read` if it is not at hand.
+    #[inline]
+    pub(super) fn block(
+        &self,
+        key: Key,
+        read: impl FnOnce() -> Result<Arc<Block>, Error>,
+    ) -> Result<Arc<Block>, Error> {
+        if let Some((block, is_used)) = self.blocks.read().unwrap_or_else(PoisonError::into_inner).by_key.get(&key) {
+            is_used.store(true, Ordering::Relaxed);
+            return Ok(block.clone());
+        }
+        read().inspect(|block| self.insert(key, block))
     }
 
-    pub(super) fn insert(&self, key: Key, block: &Arc<Block>) {
-        let (room, blocks) = (self.capacity - self.reserved.load(Ordering::Relaxed), &mut *self.lock());
+    fn insert(&self, key: Key, block: &Arc<Block>) {
+        let room = self.capacity - self.reserved.load(Ordering::Relaxed);
+        let blocks = &mut *self.blocks.write().unwrap_or_else(PoisonError::into_inner);
         if block.memory() > room || blocks.by_key.contains_key(&key) {
             return;
         }
-        blocks.clock += 1;
         blocks.memory += block.memory();
-        blocks.by_key.insert(key, (block.clone(), blocks.clock));
-        blocks.by_last_use.insert(blocks.clock, key);
         while blocks.memory > room
-            && let Some((_, oldest)) = blocks.by_last_use.pop_first()
+            && let Some(oldest) = blocks.turns.pop_front()
         {
-            blocks.memory -= blocks.by_key.remove(&oldest).map_or(0, |(block, _)| block.memory());
+            if blocks.by_key.get_mut(&oldest).is_some_and(|(_, is_used)| std::mem::take(is_used.get_mut())) {
+                blocks.turns.push_back(oldest);
+            } else {
+                blocks.memory -= blocks.by_key.remove(&oldest).map_or(0, |(block, _)| block.memory());
+            }
         }
-    }
-
-    fn lock(&self) -> MutexGuard<'_, Blocks> {
-        self.blocks.lock().unwrap_or_else(PoisonError::into_inner)
+        blocks.by_key.insert(key, (block.clone(), AtomicBool::new(false)));
+        blocks.turns.push_back(key);
     }
 }

@@ -11,6 +11,7 @@ mod zipnum;
 
 pub(super) use block::Block;
 pub(super) use cache::Cache;
+pub(super) use plain::PAGE;
 pub(crate) use shape::Shape;
 pub(crate) use shards::Shards;
 pub(crate) use summary::{Summary, is_summary};

@@ -1,7 +1,7 @@
 //! Binary search in a plain file.
 //!
 //! The file is cut into pages, and a line belongs to the page that it begins in. The start of each
-//! line that a search has probed is kept in a tree, so that a warm search reads one page.
+//! line that a search has probed is kept in a tree, so that a warm search needs one page.
 
 use super::{Block, Cache, Settings, Shape};
 use crate::index::{Error, ErrorKind};
@@ -10,7 +10,7 @@ use std::cmp::Ordering;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-pub(super) const PAGE: u64 = 2048;
+pub(in crate::index) const PAGE: u64 = 2048;
 
 /// What is read beyond a range in the hope that its last line ends there.
 const OVERHANG: u64 = 512;
@@ -22,6 +22,7 @@ pub(super) struct Plain {
     pub(super) body: Range<u64>,
     line_length: usize,
     cache: Arc<Cache>,
+    number: usize,
     root: OnceLock<Box<Node>>,
 }
 
@@ -45,6 +46,12 @@ impl Node {
     /// Whether the line is below `target`, if its start is enough to tell.
     #[inline]
     fn is_below(&self, target: &[u8]) -> Option<bool> {
+        // The first words mostly decide, and need no call.
+        for (own, other) in self.start().as_chunks::<8>().0.iter().zip(target.as_chunks::<8>().0) {
+            if own != other {
+                return Some(u64::from_be_bytes(*own) < u64::from_be_bytes(*other));
+            }
+        }
         match self.start().cmp(&target[..target.len().min(Self::KEPT)]) {
             Ordering::Equal if target.len() > Self::KEPT => None,
             order => Some(order.is_lt()),
@@ -56,11 +63,26 @@ impl Plain {
     pub(super) fn new(name: &str, source: Arc<dyn Source>, settings: &Settings) -> Result<Self, Error> {
         let size = source.size().map_err(|error| Error::new(name, None, error))?;
         let (line_length, cache) = (settings.limits.line_length, settings.cache.clone());
-        Ok(Self { name: name.into(), source, body: 0..size, line_length, cache, root: OnceLock::new() })
+        Ok(Self {
+            name: name.into(),
+            source,
+            body: 0..size,
+            line_length,
+            cache,
+            number: settings.files,
+            root: OnceLock::new(),
+        })
     }
 
-    /// The lines that begin in `range`.
+    /// The lines that begin in `range`. Single pages are cached, and what a scan reads is not.
     pub(super) fn block(&self, range: Range<u64>, shape: &Shape) -> Result<Arc<Block>, Error> {
+        match range.end - range.start {
+            PAGE => self.cache.block((self.number, range.start), || self.read(range, shape)),
+            _ => self.read(range, shape),
+        }
+    }
+
+    fn read(&self, range: Range<u64>, shape: &Shape) -> Result<Arc<Block>, Error> {
         let range = range.start.clamp(self.body.start, self.body.end)..range.end.clamp(self.body.start, self.body.end);
         // The byte before the range tells whether a line begins with it.
         let origin = range.start - u64::from(range.start > self.body.start);
@@ -108,7 +130,7 @@ impl Plain {
         let (mut page, mut reach) = (pages.start, 1);
         while page < pages.end {
             let end = (page + reach).min(pages.end);
-            let block = self.block(self.offset_of(page)..self.offset_of(end), shape)?;
+            let block = self.read(self.offset_of(page)..self.offset_of(end), shape)?;
             if block.len() > 0 {
                 return Ok(Some(block));
             }

@@ -37,10 +37,7 @@ impl ZipNum {
     }
 
     pub(super) fn block(&self, number: u64, shape: &Shape) -> Result<Arc<Block>, Error> {
-        match self.cache.get((self.number, number)) {
-            Some(block) => Ok(block),
-            None => self.read_block(number, shape).inspect(|block| self.cache.insert((self.number, number), block)),
-        }
+        self.cache.block((self.number, number), || self.read_block(number, shape))
     }
 
     pub(super) fn seek(&self, target: &[u8], shape: &Shape) -> Result<Arc<Block>, Error> {

@@ -3,15 +3,14 @@
 //! No state changes before a read has succeeded, so a read that would block can be tried again.
 
 use crate::Record;
-use crate::index::file::{Block, SortedFile};
+use crate::index::file::{Block, PAGE, SortedFile};
 use crate::index::query::Options;
 use crate::index::{Error, ErrorKind};
 use crate::read::LineParser;
 use crate::surt::KeyRange;
 use std::sync::Arc;
 
-/// Reads of a plain file double in size from the first to the last, as a scan goes on.
-const FIRST_REACH: u64 = 2048;
+/// Reads of a plain file double in size from a page to this, as a scan goes on.
 const LAST_REACH: u64 = 1 << 20;
 
 /// The lines from `lower` up to `upper` that have a key in one of the ranges.
@@ -48,7 +47,7 @@ impl Cursor {
             block: None,
             passed: None,
             index: 0,
-            reach: FIRST_REACH,
+            reach: PAGE,
             has_told_disorder: false,
             is_done,
         }

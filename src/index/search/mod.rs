@@ -36,7 +36,7 @@ enum Merge {
 
 impl Search {
     pub(super) fn new(files: &[Arc<SortedFile>], query: &Query) -> Result<Self, Error> {
-        let (mut cursors, mut warnings, options) = (Vec::new(), Vec::new(), query.options.clone());
+        let (mut cursors, mut warnings, options) = (Vec::with_capacity(files.len()), Vec::new(), query.options.clone());
         for file in files {
             warnings.extend(file.check_sample()?);
             plan::push_cursors(file, query, &mut cursors);
