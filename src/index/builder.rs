@@ -106,7 +106,8 @@ impl IndexBuilder {
     /// Adds a sorted file, the summary of a ZipNum set, a WACZ, or a folder.
     ///
     /// In a folder and the folders below it, every file that is named `.cdx`, `.cdxj`, `.idx` or
-    /// `.wacz` has to be an index, and any other counts if its content is one. Hidden files do not count.
+    /// `.wacz` has to be an index, and any other counts if its content is one. Hidden files and `.part`
+    /// files do not count.
     pub fn add_path(mut self, path: impl AsRef<Path>) -> Self {
         self.inputs.push(Input::Path(path.as_ref().into()));
         self

@@ -185,6 +185,8 @@ fn files_below(folder: &Path) -> io::Result<Vec<PathBuf>> {
             let entry = entry?;
             match entry.path() {
                 _ if entry.file_name().as_encoded_bytes().starts_with(b".") => {}
+                // A shard's part of a summary names blocks that the joined summary names too.
+                path if path.extension().is_some_and(|it| it == "part") => {}
                 path if entry.file_type()?.is_dir() => folders.push(path),
                 path if path.is_file() || has_index_name(&path.to_string_lossy()) && !path.is_dir() => files.push(path),
                 _ => {}
