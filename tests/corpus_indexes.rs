@@ -6,8 +6,10 @@ use cdxkit::surt::{Detector, Profile};
 use cdxkit::{Capture, Format, Reader, Record};
 use support::{Trickle, convert, shared, write_all};
 
-/// Each index's name, bytes, expected sums and key profile.
-fn corpus() -> Vec<(String, Vec<u8>, Vec<u64>, Option<Profile>)> {
+/// An index's name, bytes, expected sums and key profile.
+type Expected = (String, Vec<u8>, Vec<u64>, Option<Profile>);
+
+fn corpus() -> Vec<Expected> {
     let table = std::fs::read_to_string(shared("corpus/indexes/EXPECTED.tsv")).unwrap();
     let rows = table.lines().skip(1).map(|line| {
         let cells: Vec<&str> = line.split('\t').collect();

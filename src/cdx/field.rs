@@ -26,7 +26,7 @@ macro_rules! fields {
         impl Field {
             $(
                 #[doc = concat!("`", $letter, "`: ", $meaning, ". In CDXJ it is `", $member, "`.")]
-                pub const $name: Self = Self($letter as u8);
+                pub const $name: Self = Self($letter as u32 as u8);
             )*
 
             fn definition(self) -> Option<(&'static str, &'static str)> {

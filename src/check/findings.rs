@@ -64,7 +64,7 @@ impl<'a> Findings<'a> {
         let (name, text) = match input {
             Input::Stream(stream) => (None, Ok(Text::Stream(stream))),
             Input::Found(Found { name, kind: Kind::Lines { bytes, .. } }) => {
-                (Some(name), bytes.stream().map(|it| Text::Stream(it)))
+                (Some(name), bytes.stream().map(|stream| Text::Stream(stream as Box<dyn Read + Send>)))
             }
             Input::Found(Found { name, kind: Kind::ZipNum(summary, shards) }) => {
                 let mut sink = Sink::new(self.sink.repeats);

@@ -127,8 +127,10 @@ impl Catalog {
                         "a ZipNum summary needs its shards: add it by its path, or with the storage that holds them";
                     return Err(Error::new(&name, None, ErrorKind::NotSearchable(hint.into())));
                 };
-                let summary =
-                    Summary::read(&name, bytes.stream().map_err(fault)?, &self.limits, self.keeps_whole_keys)?;
+                // Over a network, each read is a round trip.
+                let capacity = if length < HEAD as usize { length } else { 4 << 20 };
+                let stream = io::BufReader::with_capacity(capacity, bytes.stream().map_err(fault)?);
+                let summary = Summary::read(&name, stream, &self.limits, self.keeps_whole_keys)?;
                 let shards = Shards::locate(&name, storage, &stored_name, &summary, &self.limits)?;
                 Kind::ZipNum(summary, shards)
             }

@@ -1,6 +1,7 @@
 //! Sorts, merges and searches indexes of any size: plain files, ZipNum sets and WACZ packages.
 //!
-//! An [`Index`] answers a [`Query`] with a [`Search`].
+//! An [`Index`] answers a [`Query`] with a [`Search`]. [`sort`] puts indexes in the order that this
+//! needs, and [`zipnum`] writes them compressed.
 
 mod builder;
 pub(crate) mod catalog;

@@ -1,5 +1,6 @@
 //! A file that appears whole or not at all.
 
+use crate::source::with_path;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -29,10 +30,6 @@ pub struct OutputFile {
     file: File,
     hidden: Option<TempPath>,
     path: PathBuf,
-}
-
-fn with_path(error: io::Error, path: &Path) -> io::Error {
-    io::Error::new(error.kind(), format!("{}: {error}", path.display()))
 }
 
 impl OutputFile {

@@ -52,7 +52,8 @@ pub(crate) struct Decoder {
     pub(crate) line_start: u64,
     mode: Mode,
     has_records: bool,
-    is_after_blank: bool,
+    /// Where the last blank line ended.
+    after_blank: Option<u64>,
     /// A word after a blank line: the resume key if nothing follows it, and else a bad line.
     word: Option<(u64, u64, Vec<u8>)>,
     /// How much of the front line is known to have no line end.
@@ -72,7 +73,7 @@ impl Decoder {
             line_start: 0,
             mode: Mode::Lines,
             has_records: false,
-            is_after_blank: false,
+            after_blank: None,
             word: None,
             searched: 0,
         }
@@ -191,11 +192,12 @@ impl Decoder {
             let empty_lines = input[line.len()..].iter().take_while(|&&byte| byte == b'\n').count();
             self.note(Oddity::Blank);
             self.take(input, line.len() + empty_lines);
-            self.is_after_blank = true;
+            self.after_blank = Some(self.offset);
             return Ok(None);
         }
         if let Some((number, offset, word)) = self.word.take() {
             let kind = ErrorKind::Unrecognized("a single word is no record; a resume key can only end the input");
+            self.after_blank = None;
             return Err(Error::new(number, offset, &word, kind));
         }
         if is_too_long {
@@ -216,7 +218,7 @@ impl Decoder {
 
     /// Takes in a line that is not meant as a record. `None` if it is.
     fn other_line(&mut self, line: &[u8]) -> Option<Result<(), ErrorKind>> {
-        let is_after_blank = std::mem::take(&mut self.is_after_blank);
+        let is_after_blank = self.after_blank == Some(self.offset);
         let is_legend = text::split_legend(line).is_some();
         if line.contains(&b'\r') {
             // With bare carriage returns for line ends, a whole file would pass as one comment.

@@ -73,9 +73,11 @@ impl LineParser {
         };
         let parsed = match json {
             Some(dialect) => self.json(line, dialect).or_else(|error| self.classic(line).map_err(|_| error)),
-            None => self.classic(line).or_else(|error| match self.dialect {
-                None | Some(Dialect::Cdx) => Err(error),
-                Some(dialect) => self.json(line, dialect),
+            // A tab in a key hides the block from that glance.
+            None => self.classic(line).or_else(|error| {
+                let expected = self.dialect.filter(|&dialect| dialect != Dialect::Cdx);
+                let either = self.json(line, Dialect::Cdxj).or_else(|_| self.json(line, Dialect::OpenWayback));
+                either.or_else(|_| expected.map_or(Err(error), |dialect| self.json(line, dialect)))
             }),
         };
         parsed.map_err(|error| misfit(line).map_or(error, ErrorKind::Unrecognized))

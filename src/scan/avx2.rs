@@ -16,9 +16,11 @@ pub(super) fn mark(blocks: &[[u8; 64]], bits: &mut [[u8; 8]]) -> bool {
     let mut seen = all(0);
     for (block, bits) in blocks.iter().zip(bits) {
         let halves = block.as_ptr().cast::<__m256i>();
-        // SAFETY: the two loads read the 64 bytes of the array, at any alignment.
-        let (low, high) = unsafe { (_mm256_loadu_si256(halves), _mm256_loadu_si256(halves.add(1))) };
-        _mm_prefetch::<_MM_HINT_T0>(block.as_ptr().wrapping_add(PREFETCH).cast());
+        // SAFETY: the two loads read the 64 bytes of the array, at any alignment. A prefetch reads nothing.
+        let (low, high) = unsafe {
+            _mm_prefetch::<_MM_HINT_T0>(block.as_ptr().wrapping_add(PREFETCH).cast());
+            (_mm256_loadu_si256(halves), _mm256_loadu_si256(halves.add(1)))
+        };
         seen = _mm256_or_si256(seen, _mm256_or_si256(low, high));
         *bits = (marks(low) | marks(high) << 32).to_le_bytes();
     }

@@ -46,11 +46,10 @@ impl<'a> Fields<'a> {
     /// `None` if the line is not ASCII. If it is, every part of it is UTF-8.
     #[inline(always)]
     pub(crate) fn of_ascii(line: &Line<'a>, spans: &Spans) -> Option<Self> {
-        (line.is_known_ascii || is_ascii(line.bytes)).then(|| Self {
-            spans: *spans,
-            line: Cow::Borrowed(line.bytes),
-            apart: None,
-        })
+        if !line.is_known_ascii && !is_ascii(line.bytes) {
+            return None;
+        }
+        Some(Self { spans: *spans, line: Cow::Borrowed(line.bytes), apart: None })
     }
 
     /// `None` if the line is not UTF-8, or a span cuts a character.

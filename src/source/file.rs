@@ -7,7 +7,11 @@ use std::path::Path;
 
 /// Opens a file for reading, with its path in any error.
 pub(crate) fn open_file(path: &Path) -> io::Result<File> {
-    File::open(path).map_err(|error| io::Error::new(error.kind(), format!("{}: {error}", path.display())))
+    File::open(path).map_err(|error| with_path(error, path))
+}
+
+pub(crate) fn with_path(error: io::Error, path: &Path) -> io::Error {
+    io::Error::new(error.kind(), format!("{}: {error}", path.display()))
 }
 
 impl Source for File {

@@ -17,7 +17,7 @@ pub use folder::Folder;
 #[cfg(feature = "index")]
 pub use wacz::Wacz;
 #[cfg(feature = "index")]
-pub(crate) use {folder::confined, stream::*};
+pub(crate) use {file::with_path, folder::confined, stream::*};
 
 use std::io::{self, Read};
 use std::sync::Arc;

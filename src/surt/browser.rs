@@ -7,6 +7,7 @@ use std::borrow::Cow;
 use super::parts::{self, Parts};
 use super::query::{self, Form};
 use super::{Profile, Rules, escape, host, path};
+use crate::text;
 
 /// Punycode takes quadratic time, and no real host comes near this many bytes.
 const MAX_INTERNATIONAL_HOST: usize = 4096;
@@ -20,7 +21,7 @@ pub(super) fn push_key(rules: Rules, url: &str, out: &mut String) {
         _ => ("", rest),
     };
     match key(rules, scheme, rest) {
-        Some(key) => out.push_str(&escape::text(&key)),
+        Some(key) => out.push_str(&text::to_text(&key)),
         // The URL is its own key, but has lost its `www` by now.
         None => out.extend([scheme, ":", slashes, rest]),
     }

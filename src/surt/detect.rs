@@ -2,6 +2,7 @@ use std::cmp::Reverse;
 
 use super::parts::{self, Parts};
 use super::{Profile, escape, rekey};
+use crate::text;
 
 /// Tells which profiles fit an index, from the URLs and stored keys of its records.
 ///
@@ -110,7 +111,7 @@ pub(crate) fn fitting(url: &[u8], key: &[u8]) -> Option<u16> {
     if !parts::is_http(scheme) || matches!(key, b"" | b"-") || rekey::is_request_key(key) {
         return None;
     }
-    let key = escape::for_line(escape::text(key));
+    let key = escape::for_line(text::to_text(key));
     let is_stored = |computed: &str| {
         // Only a key that is shorter can grow into the stored one.
         computed == key || computed.len() < key.len() && escape::for_line(computed.into()) == key
@@ -124,7 +125,7 @@ pub(crate) fn fitting(url: &[u8], key: &[u8]) -> Option<u16> {
         }
         computed.clear();
         if profile.key_into(url, &mut computed).is_err() {
-            computed.push_str(&escape::text(url));
+            computed.push_str(&text::to_text(url));
         }
         let mut fit = is_stored(&computed);
         if !fit {

@@ -1,5 +1,6 @@
 //! Percent escapes.
 
+use crate::text::{percent, to_text};
 use std::borrow::Cow;
 
 /// The byte that two hexadecimal digits spell.
@@ -28,12 +29,6 @@ pub(super) fn leading(bytes: &[u8]) -> Option<u8> {
         [b'%', high, low, ..] => hex_pair(high, low),
         _ => None,
     }
-}
-
-/// The escape of a byte, in upper case.
-pub(super) fn of(byte: u8) -> [u8; 3] {
-    let digit = |value: u8| b"0123456789ABCDEF"[usize::from(value)];
-    [b'%', digit(byte >> 4), digit(byte & 15)]
 }
 
 /// Decodes, once, the escapes of the bytes that `wanted` picks.
@@ -66,7 +61,7 @@ pub(super) fn encode(bytes: &[u8], needed: impl Fn(u8) -> bool) -> Vec<u8> {
     let mut out = Vec::with_capacity(bytes.len());
     for &byte in bytes {
         if needed(byte) {
-            out.extend(of(byte));
+            out.extend(percent(byte));
         } else {
             out.push(byte);
         }
@@ -85,7 +80,7 @@ pub(super) fn form_encode(bytes: &[u8], marks: &[u8], out: &mut String) {
         match byte {
             b' ' => out.push('+'),
             _ if byte.is_ascii_alphanumeric() || marks.contains(&byte) => out.push(byte.into()),
-            _ => out.extend(of(byte).map(char::from)),
+            _ => out.extend(percent(byte).map(char::from)),
         }
     }
 }
@@ -108,19 +103,6 @@ pub(super) fn replace(mut bytes: &[u8], from: &[u8], to: &[u8]) -> Vec<u8> {
     out
 }
 
-/// Bytes as text, with escapes for what is not UTF-8.
-pub(super) fn text(bytes: &[u8]) -> Cow<'_, str> {
-    if let Ok(text) = str::from_utf8(bytes) {
-        return Cow::Borrowed(text);
-    }
-    let mut out = String::with_capacity(bytes.len());
-    for chunk in bytes.utf8_chunks() {
-        out.push_str(chunk.valid());
-        out.extend(chunk.invalid().iter().flat_map(|&b| of(b)).map(char::from));
-    }
-    Cow::Owned(out)
-}
-
 /// A key as it stands in a line, where it can neither end early nor read as a header or comment.
 pub(super) fn for_line(key: Cow<'_, str>) -> Cow<'_, str> {
     let breaks_line = |byte: u8| matches!(byte, b' ' | b'\n' | b'\r' | 0);
@@ -131,5 +113,5 @@ pub(super) fn for_line(key: Cow<'_, str>) -> Cow<'_, str> {
     }
     let (mark, rest) = key.as_bytes().split_at(usize::from(marks_line));
     let spelled = [encode(mark, |_| true), encode(rest, breaks_line)].concat();
-    Cow::Owned(text(&spelled).into_owned())
+    Cow::Owned(to_text(&spelled).into_owned())
 }

@@ -1,8 +1,9 @@
 //! The two transforms that follow a specification to the letter, and canonicalize nothing else.
 
+use super::host;
 use super::parts::{self, Parts};
 use super::rules::Keep;
-use super::{escape, host};
+use crate::text;
 
 /// The five steps of the WACZ CDXJ specification, which knows only HTTP URLs.
 pub(super) fn wacz_key(keep: Keep, url: &str) -> String {
@@ -11,7 +12,7 @@ pub(super) fn wacz_key(keep: Keep, url: &str) -> String {
     };
     let (host, port) = parts::split_port(parts.host_and_port());
     let mut key = Vec::with_capacity(url.len());
-    let host = escape::text(host).to_lowercase();
+    let host = text::to_text(host).to_lowercase();
     host::push_reversed(host.as_bytes(), keep.ipv4_order, &mut key);
     push_marked(b':', port, &mut key);
     key.push(b')');
@@ -20,7 +21,7 @@ pub(super) fn wacz_key(keep: Keep, url: &str) -> String {
         key.push(b'?');
         key.extend(query);
     }
-    let key = escape::text(&key);
+    let key = text::to_text(&key);
     if keep.case { key.into_owned() } else { key.to_lowercase() }
 }
 
@@ -37,7 +38,7 @@ pub(super) fn wacz_key(keep: Keep, url: &str) -> String {
 /// assert_eq!(transform("http://example.org:8080"), "http://(org,example,:8080)");
 /// ```
 pub fn transform(url: impl AsRef<[u8]>) -> String {
-    let url = escape::text(url.as_ref());
+    let url = text::to_text(url.as_ref());
     let lower = url.to_lowercase();
     let Some((scheme, parts)) = Parts::of(lower.as_bytes()) else {
         return url.into_owned();
@@ -56,7 +57,7 @@ pub fn transform(url: impl AsRef<[u8]>) -> String {
     push_marked(b'@', user.strip_suffix(b"@").unwrap_or(user), &mut form);
     form.push(b')');
     form.extend(rest);
-    escape::text(&form).into_owned()
+    text::to_text(&form).into_owned()
 }
 
 fn push_marked(mark: u8, part: &[u8], out: &mut Vec<u8>) {

@@ -1,7 +1,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{Error, Rules, escape};
+use super::{Error, Rules};
+use crate::text;
 
 /// The way one family of tools turns a URL into a key.
 ///
@@ -84,7 +85,7 @@ impl Profile {
     /// What an indexer stores: the key, or the URL itself when the profile refuses it.
     pub fn key_or_url(self, url: impl AsRef<[u8]>) -> String {
         let url = url.as_ref();
-        self.key(url).unwrap_or_else(|_| escape::text(url).into_owned())
+        self.key(url).unwrap_or_else(|_| text::to_text(url).into_owned())
     }
 
     pub(super) fn is_warcio(self) -> bool {

@@ -4,6 +4,7 @@ use std::str::FromStr;
 use super::parts::{self, Parts};
 use super::shape::{Site, is_ipv4};
 use super::{Error, escape};
+use crate::text;
 
 /// How much of a URL a capture has to share.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -172,7 +173,7 @@ impl KeyRange {
     }
 
     pub(super) fn for_url_host(url: &str, or_below: bool) -> Option<Vec<Self>> {
-        let host = escape::text(host_of_url(url.as_bytes())?).to_ascii_lowercase();
+        let host = text::to_text(host_of_url(url.as_bytes())?).to_ascii_lowercase();
         Some(vec![Self::new(String::new(), Test::UrlAt { host, or_below })])
     }
 

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::request::{DATA_ARGUMENT, METHOD_ARGUMENT, append_request};
 use super::{Profile, escape, parts};
+use crate::text;
 
 impl Profile {
     /// The key of `url` under this profile, with the request part of `stored_key` if it has one.
@@ -56,12 +57,13 @@ fn without_added_escapes(body: &str) -> String {
     let mut rest = body.as_bytes();
     let mut out = Vec::with_capacity(rest.len());
     while let Some(&first) = rest.first() {
-        let is_added = |&byte: &u8| (!byte.is_ascii() || b"<>".contains(&byte)) && rest.starts_with(&escape::of(byte));
+        let is_added =
+            |&byte: &u8| (!byte.is_ascii() || b"<>".contains(&byte)) && rest.starts_with(&text::percent(byte));
         let added = escape::leading(rest).filter(is_added);
         out.push(added.unwrap_or(first));
         rest = &rest[if added.is_some() { 3 } else { 1 }..];
     }
-    escape::text(&out).into_owned()
+    text::to_text(&out).into_owned()
 }
 
 pub(super) fn is_request_key(key: &[u8]) -> bool {

@@ -1,7 +1,8 @@
 #![allow(unexpected_cfgs, reason = "cargo-fuzz sets `fuzzing`")]
 
 use super::aggressive::{self, Escapes};
-use super::{Error, Profile, browser, classic, escape, literal, quick, respell};
+use super::{Error, Profile, browser, classic, literal, quick, respell};
+use crate::text;
 
 /// A [`Profile`] with some of its steps switched off.
 ///
@@ -113,23 +114,23 @@ impl Rules {
     fn push_general_key(self, url: &[u8], out: &mut String) -> Result<(), Error> {
         match self.profile {
             Profile::Pywb | Profile::Wayback | Profile::HostFirst => {
-                out.push_str(&escape::text(&classic::key(self, url)?));
+                out.push_str(&text::to_text(&classic::key(self, url)?));
             }
             Profile::OpenWayback => {
                 // This spelling has IPv4 in reading order whatever the switch says.
                 let mut rules = self;
                 rules.keep.ipv4_order = false;
-                respell::respell_to_openwayback(&escape::text(&classic::key(rules, url)?), out);
+                respell::respell_to_openwayback(&text::to_text(&classic::key(rules, url)?), out);
             }
             Profile::Warcio | Profile::Warcio2022 | Profile::Warcio2021 => {
-                browser::push_key(self, &escape::text(url), out);
+                browser::push_key(self, &text::to_text(url), out);
             }
-            Profile::Wacz => out.push_str(&literal::wacz_key(self.keep, &escape::text(url))),
+            Profile::Wacz => out.push_str(&literal::wacz_key(self.keep, &text::to_text(url))),
             Profile::Aggressive => {
                 let key = aggressive::key(self.keep, url, Escapes::Needed)?;
-                out.push_str(&escape::text(&key));
+                out.push_str(&text::to_text(&key));
             }
-            Profile::Identity => out.push_str(&escape::text(url)),
+            Profile::Identity => out.push_str(&text::to_text(url)),
         }
         Ok(())
     }

@@ -4,7 +4,8 @@ use super::aggressive::{self, Escapes};
 use super::parts::{self, Parts};
 use super::range::{disjoint, host_of_url};
 use super::rules::Keep;
-use super::{KeyRange, Match, Profile, escape};
+use super::{KeyRange, Match, Profile};
+use crate::text;
 
 impl Profile {
     /// Every range of keys that a search for `url` has to try, in index order and with no overlap.
@@ -119,7 +120,7 @@ impl Profile {
             Self::Aggressive if url.iter().any(|&b| b == b'%' || !b.is_ascii_graphic()) => {
                 for escapes in [Escapes::Fewest, Escapes::Kept] {
                     if let Ok(key) = aggressive::key(Keep::default(), url, escapes) {
-                        each(escape::text(&key).into_owned());
+                        each(text::to_text(&key).into_owned());
                     }
                 }
             }

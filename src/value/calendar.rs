@@ -4,7 +4,7 @@
 const EPOCH: i64 = 719_528;
 
 fn is_leap(year: u16) -> bool {
-    year % 4 == 0 && (year % 100 != 0 || year % 400 == 0)
+    year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400))
 }
 
 /// Zero for a month that does not exist.

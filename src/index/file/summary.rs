@@ -5,7 +5,7 @@ use crate::row::{Dialect, Slot};
 use crate::value::{Algorithm, number};
 use crate::{Limits, cdxj, text};
 use std::collections::HashMap;
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, Read};
 
 const CHUNK: usize = 1 << 20;
 
@@ -83,11 +83,16 @@ fn split_block(line: &[u8]) -> Option<(&[u8], crate::row::Row<'_>)> {
 impl Summary {
     pub(crate) const LONGEST_KEY: usize = 4096;
 
-    pub(crate) fn read(name: &str, stream: impl Read, limits: &Limits, keeps_whole_keys: bool) -> Result<Self, Error> {
+    pub(crate) fn read(
+        name: &str,
+        mut stream: impl BufRead,
+        limits: &Limits,
+        keeps_whole_keys: bool,
+    ) -> Result<Self, Error> {
         let distinct = if keeps_whole_keys { Self::LONGEST_KEY } else { DISTINCT };
         let mut summary =
             Self { entries: Vec::new(), chunks: Vec::new(), shard_names: Vec::new(), first_line: 0, distinct };
-        let (mut stream, mut buffer) = (BufReader::with_capacity(4 * CHUNK, stream), Vec::new());
+        let mut buffer = Vec::new();
         let stem = name.rsplit(['/', '\\']).next().unwrap_or(name);
         let mut default_shard = format!("{}.cdx.gz", stem.strip_suffix(".idx").unwrap_or(stem));
         let (mut shards, mut offset, mut memory) = (HashMap::new(), 0, 0);

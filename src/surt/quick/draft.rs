@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::surt::escape;
+use crate::text;
 
 /// How many bytes are looked at and copied at once.
 pub(super) const BLOCK: usize = 32;
@@ -124,7 +125,7 @@ impl<'a, const SIZE: usize> Draft<'a, SIZE> {
         if byte.is_ascii_graphic() && byte != b'%' && byte != b'#' {
             return self.push(byte.to_ascii_lowercase());
         }
-        self.push_escape(escape::of(byte).map(|digit| digit | 0x20))
+        self.push_escape(text::percent(byte).map(|digit| digit | 0x20))
     }
 
     /// Moves on by one printable byte, and escapes it if `needs_escape` says so.
@@ -132,7 +133,7 @@ impl<'a, const SIZE: usize> Draft<'a, SIZE> {
     pub fn push_printable(&mut self, needs_escape: impl Fn(u8) -> bool) -> Option<()> {
         let byte = Some(self.peek(0)).filter(u8::is_ascii_graphic)?;
         self.at += 1;
-        if needs_escape(byte) { self.push_escape(escape::of(byte)) } else { self.push(byte.to_ascii_lowercase()) }
+        if needs_escape(byte) { self.push_escape(text::percent(byte)) } else { self.push(byte.to_ascii_lowercase()) }
     }
 
     #[inline(always)]
