@@ -3,7 +3,7 @@
 use super::ErrorKind;
 use crate::cdx::{self, Legend, Letters};
 use crate::row::Dialect;
-use crate::scan::{Lookahead, Marked};
+use crate::scan::Marked;
 use crate::{Limits, Record, cdxj, text};
 
 /// Parses lines, expecting each to have the dialect of the one before.
@@ -54,9 +54,10 @@ impl LineParser {
     }
 
     /// Parses one whole line by the quickest path that takes it.
+    #[cfg(feature = "index")]
     pub(crate) fn parse<'a>(&mut self, line: &'a [u8]) -> Result<Record<'a>, ErrorKind> {
         let dialect = self.dialect;
-        Self::quick((self, Lookahead::new().mark(line)), dialect)
+        Self::quick((self, crate::scan::Lookahead::new().mark(line)), dialect)
     }
 
     /// Parses one whole line of any kind.

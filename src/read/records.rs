@@ -50,6 +50,7 @@ impl<'a> Records<'a> {
         self.decoder().line + self.earlier.as_ref().map_or(0, Earlier::lines)
     }
 
+    #[cfg(feature = "index")]
     pub(crate) fn parser(&self) -> &LineParser {
         &self.decoder().parser
     }

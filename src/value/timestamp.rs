@@ -78,6 +78,7 @@ impl Timestamp {
     }
 
     /// Nanoseconds since the start of 1970, whatever the precision.
+    #[cfg(feature = "index")]
     pub(crate) fn instant(self) -> i128 {
         i128::from(self.unix_seconds()) * 1_000_000_000 + i128::from(self.nanosecond)
     }
