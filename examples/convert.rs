@@ -59,6 +59,12 @@ fn convert(mut args: Args) -> common::Result {
     let mut output = Output::create(args.output.as_deref())?;
     let mut writer = options.build(&mut output);
 
+    let replaces_input = args
+        .output
+        .as_ref()
+        .and_then(|path| path.canonicalize().ok())
+        .is_some_and(|path| args.input.canonicalize().is_ok_and(|input| input == path));
+
     loop {
         match reader.next_record() {
             Ok(Some(record)) => writer.write(&record)?,
@@ -66,8 +72,11 @@ fn convert(mut args: Args) -> common::Result {
             Err(error) if matches!(error.kind(), ErrorKind::Io(_)) => return Err(format!("{name}: {error}").into()),
             Err(error) => {
                 progress.suspend(|| common::bad_input(format_args!("{name}: {error}")));
-                if args.strict || error.is_fatal() {
-                    // The output is not committed, so no file appears that could pass for the whole.
+                // No file may appear that passes for the whole, or that takes the place of a bad line's only copy.
+                if args.strict || error.is_fatal() || replaces_input {
+                    args.output
+                        .iter()
+                        .for_each(|path| common::note(format_args!("note: {} was not written", path.display())));
                     return writer.finish().map(drop).map_err(Into::into);
                 }
             }

@@ -41,7 +41,11 @@ pub(crate) fn push_field(out: &mut Vec<u8>, text: &str, delimiter: u8) {
 
 /// Percent-encodes the character at `at`.
 pub(crate) fn escape_in_place(out: &mut Vec<u8>, at: usize) {
-    let length = out[at].leading_ones().max(1) as usize;
+    let length = out[at..out.len().min(at + 4)]
+        .utf8_chunks()
+        .next()
+        .and_then(|it| it.valid().chars().next())
+        .map_or(1, char::len_utf8);
     let escaped: Vec<u8> = out[at..at + length].iter().flat_map(|&byte| percent(byte)).collect();
     out.splice(at..at + length, escaped);
 }
@@ -97,9 +101,14 @@ pub(crate) fn split_legend(line: &[u8]) -> Option<(u8, &[u8])> {
     }
 }
 
+/// Whether a file that begins like this is gzip or UTF-16.
+pub(crate) fn is_wrapped(bytes: &[u8]) -> bool {
+    matches!(bytes, [0x1F, 0x8B, ..] | [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..])
+}
+
 /// Whether `input` begins as the Wayback server's array of rows does, and not as an IPv6 key.
 pub(crate) fn opens_rows(input: &[u8]) -> bool {
-    matches!(input, [b'[', b'[' | b']' | b' ' | b'\t' | b'\r' | b'\n', ..] | [b'['])
+    matches!(input, [b'[', b'[' | b']' | b'{' | b' ' | b'\t' | b'\r' | b'\n', ..] | [b'['])
 }
 
 pub(crate) fn opens_block(input: &[u8]) -> bool {
@@ -123,6 +132,7 @@ pub(crate) fn guard_line_start(out: &mut Vec<u8>, start: usize) {
     }
     if matches!(line, [b'!' | b'@' | b'#' | b' ' | b'\t', ..])
         || line.starts_with(UTF8_MARK)
+        || is_wrapped(line)
         || split_legend(line).is_some()
         || opens_rows(line)
         || opens_block(line)

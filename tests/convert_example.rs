@@ -35,7 +35,7 @@ fn disorder_and_dropped_fields_are_told() {
 fn strict_stops_at_the_first_bad_line_and_leaves_no_file() {
     let folder = tempfile::tempdir().unwrap();
     let ran = example("convert", &[&"--to", &"cdxj", &"--strict", &"-o", &folder.path().join("out")], b"one\ntwo\n");
-    assert_eq!((ran.status, ran.stderr.lines().count()), (1, 1));
+    assert_eq!((ran.status, ran.stderr.matches(": line ").count()), (1, 1));
     assert_eq!(folder.path().read_dir().unwrap().count(), 0);
 }
 
@@ -50,6 +50,15 @@ fn a_file_can_be_converted_onto_itself_and_into_gzip() {
         example("convert", &[&path, &"--to", &"cdx11"], b"").stdout,
         std::fs::read("samples/crawl.cdx").unwrap()
     );
+}
+
+#[test]
+fn a_file_with_a_bad_line_is_not_replaced() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, text) = (folder.path().join("index"), "org,a)/ 2024 {}\nbroken\n");
+    std::fs::write(&path, text).unwrap();
+    assert_eq!(example("convert", &[&path, &"--to", &"jsonl", &"-o", &path], b"").status, 1);
+    assert_eq!(std::fs::read_to_string(path).unwrap(), text);
 }
 
 #[test]

@@ -77,6 +77,8 @@ fn what_cannot_be_read_is_named() {
         (cdx.to_lowercase().into_bytes(), "case"),
         (cdx.to_uppercase().into_bytes(), "case"),
         (gzip(&gzip(cdx.as_bytes())), "compressed twice"),
+        (b"{\"message\": \"No Captures found\"}".to_vec(), "server's error message"),
+        (b"[ {\"urlkey\": \"a\"} ]".to_vec(), "array of objects"),
         (b"WARC/1.0\r\n".to_vec(), "WARC archive"),
         (b"org,a)/ 2024 {\"url\": \"caf\xE9\"}".to_vec(), "not UTF-8 at column 26"),
         (format!("org,a)/ 2024 {{\"a\": {}", "[".repeat(1_000_000)).into_bytes(), "JSON depth limit of 128"),
@@ -86,6 +88,12 @@ fn what_cannot_be_read_is_named() {
         let message = cdxkit::records(&bytes).next().unwrap().unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");
     }
+}
+
+#[test]
+fn a_line_that_never_ends_ends_the_reading() {
+    let errors: Vec<_> = Reader::new(io::repeat(0)).map(Result::unwrap_err).collect();
+    assert!(matches!(&errors[..], [long, endless] if !long.is_fatal() && endless.is_fatal()), "{errors:?}");
 }
 
 #[test]

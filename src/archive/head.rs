@@ -6,6 +6,9 @@ use std::borrow::Cow;
 
 const WARC: &[u8] = b"WARC/";
 
+/// Enough of a record's first line to know it for one.
+pub(super) const OPENING: usize = 16;
+
 /// The line of an ARC record is kept as the WARC fields that mean the same.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Head {
@@ -27,7 +30,9 @@ pub(super) fn may_open_warc(bytes: &[u8]) -> bool {
 
 /// The same for either format.
 pub(super) fn may_open_record(bytes: &[u8]) -> bool {
-    let scheme = bytes.iter().take(16).take_while(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(byte)).count();
+    // More may not have been read yet, and the answer must not depend on that.
+    let bytes = &bytes[..bytes.len().min(OPENING)];
+    let scheme = bytes.iter().take_while(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(byte)).count();
     let is_url = match &bytes[scheme..] {
         [] => b"https".starts_with(bytes) || b"dns".starts_with(bytes) || b"filedesc".starts_with(bytes),
         [b':', rest @ ..] => scheme > 0 && !rest.first().is_some_and(u8::is_ascii_whitespace),

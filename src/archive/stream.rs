@@ -5,11 +5,9 @@
 use super::ErrorKind;
 use super::buffer::Input;
 use super::gzip::{self, Member};
-use super::head::{self, Head};
+use super::head::{self, Head, OPENING};
 use std::io::Read;
 
-/// Enough of a record's first line to know it for one.
-const OPENING: usize = 16;
 /// How far past the end of a record a line end is looked for, when the record does not end as it should.
 const LINE: usize = 64 << 10;
 

@@ -51,7 +51,9 @@ fn locate_rest(marked: &Marked<'_, '_>, from: (usize, u8), spans: &mut Spans) ->
 
 #[inline(never)]
 fn locate_jsonl(marked: &Marked<'_, '_>, spans: &mut Spans) -> Located {
+    // A line with no key needs a closer look.
     flat::fill::<true>(marked, (0, b'{'), Dialect::Jsonl, spans, |_, _| {})
+        .filter(|_| spans[Slot::Key as usize] != Span::ABSENT)
 }
 
 #[inline(never)]

@@ -7,6 +7,9 @@ use crate::cdx::{self, Legend};
 use crate::row::Dialect;
 use crate::{Limits, Record, text};
 
+/// Ends the reading of a gzip bomb, which could be one line of terabytes.
+const MAX_SKIPPED: u64 = 4 << 30;
+
 /// What stands at the front of the input.
 pub(super) enum Next {
     /// A whole line that is meant as a record.
@@ -20,8 +23,8 @@ pub(super) enum Next {
 #[derive(Clone)]
 enum Mode {
     Lines,
-    /// In the rest of a line that was refused.
-    Skipping(Option<Box<Rows>>),
+    /// In the rest of a line that was refused at this offset.
+    Skipping(u64, Option<Box<Rows>>),
     Rows(Box<Rows>),
     Ended,
 }
@@ -126,11 +129,16 @@ impl Decoder {
             let next = match std::mem::replace(&mut self.mode, Mode::Lines) {
                 Mode::Lines => self.in_lines(input, is_all)?,
                 Mode::Rows(rows) => self.in_rows(rows, input, is_all)?,
-                Mode::Skipping(rows) => {
+                Mode::Skipping(start, _) if self.offset - start > MAX_SKIPPED => {
+                    let cause = "no line end follows within 4 GiB, so this is no index; the rest was not read";
+                    return Err(self.fail(b"", ErrorKind::Corrupt(cause.into())));
+                }
+                Mode::Skipping(start, rows) => {
                     let line = text::first_line(input);
                     self.take(input, line.len());
                     let is_done = line.ends_with(b"\n");
-                    self.mode = if is_done { rows.map_or(Mode::Lines, Mode::Rows) } else { Mode::Skipping(rows) };
+                    self.mode =
+                        if is_done { rows.map_or(Mode::Lines, Mode::Rows) } else { Mode::Skipping(start, rows) };
                     (!is_done).then_some(Next::Nothing)
                 }
                 Mode::Ended => {
@@ -201,7 +209,7 @@ impl Decoder {
             return Err(Error::new(number, offset, &word, kind));
         }
         if is_too_long {
-            self.mode = Mode::Skipping(None);
+            self.mode = Mode::Skipping(self.offset, None);
             return Err(self.error(line, ErrorKind::LineTooLong { limit }));
         }
         let Some(outcome) = self.other_line(content) else {
@@ -268,7 +276,7 @@ impl Decoder {
         };
         self.take(input, length);
         let rows = (!is_over).then_some(rows);
-        self.mode = if is_refused { Mode::Skipping(rows) } else { rows.map_or(Mode::Lines, Mode::Rows) };
+        self.mode = if is_refused { Mode::Skipping(self.offset, rows) } else { rows.map_or(Mode::Lines, Mode::Rows) };
         outcome
     }
 }

@@ -30,7 +30,7 @@ pub enum ErrorKind {
     /// The stream failed. Nothing more is read.
     #[error("{0}")]
     Io(io::Error),
-    /// The gzip or UTF-16 around the text is truncated or corrupt. Nothing more is read.
+    /// The gzip or UTF-16 around the text is truncated or corrupt, or a line never ends. Nothing more is read.
     #[error("{0}")]
     Corrupt(String),
     /// A legend or a line of classic CDX is faulty.

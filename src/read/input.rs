@@ -3,11 +3,6 @@
 use super::ErrorKind;
 use std::io::{self, Read};
 
-/// Whether bytes that begin like this have to be read as a stream.
-pub(super) fn is_wrapped(bytes: &[u8]) -> bool {
-    matches!(bytes, [0x1F, 0x8B, ..] | [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..])
-}
-
 /// A fault of the bytes, as opposed to one of the stream that brings them.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]

@@ -2,7 +2,7 @@
 
 use super::ErrorKind;
 use crate::cdx::{self, Legend, Letters};
-use crate::row::Dialect;
+use crate::row::{Dialect, Slot};
 use crate::scan::Marked;
 use crate::{Limits, Record, cdxj, text};
 
@@ -86,6 +86,11 @@ impl LineParser {
 
     fn json<'a>(&mut self, line: &'a [u8], dialect: Dialect) -> Result<Record<'a>, ErrorKind> {
         let row = cdxj::parse::unusual(line, dialect, &self.limits)?;
+        let is_complaint = || ["error", "message"].iter().any(|name| cdxj::members::json(&row, name).is_some());
+        if dialect == Dialect::Jsonl && Slot::COMMON.iter().all(|&(slot, _)| row.text(slot).is_none()) && is_complaint()
+        {
+            return Err(ErrorKind::Unrecognized("the line is a server's error message, not a capture"));
+        }
         self.dialect = Some(dialect);
         Ok(Record::of_json(row))
     }
@@ -183,6 +188,8 @@ fn misfit(line: &[u8]) -> Option<&'static str> {
         }
         _ if head.contains(&0) => "the line is binary data, not text",
         _ if line.contains(&b'\r') => "the line has a bare carriage return; lines must end in LF or CRLF",
+        [b'`', b'`', b'`', ..] => "the line is a Markdown code fence, not an index line",
+        [b'/', b'/' | b'*', ..] => "the line is a comment, but comments in an index begin with `#`",
         [b'<', ..] => "the line is HTML or XML, such as a server's error page, not an index line",
         _ if head.trim_ascii_start().get(..4).is_some_and(|word| word.eq_ignore_ascii_case(b"CDX ")) => {
             "a legend begins with at most one space and `CDX` in upper case, and the case of its letters matters"

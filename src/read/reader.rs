@@ -123,13 +123,13 @@ impl<R: Read> Reader<R> {
         }
     }
 
-    /// Reads once. There is no whole line left when this is called.
+    /// Reads once.
     fn fill(&mut self) -> Result<(), Error> {
         let buffer = self.buffer.bytes_mut();
         if self.start > 0 {
             buffer.copy_within(self.start..self.end, 0);
         }
-        (self.start, self.whole, self.end) = (0, 0, self.end - self.start);
+        (self.start, self.whole, self.end) = (0, self.whole.saturating_sub(self.start), self.end - self.start);
         if buffer.len() - self.end < BUFFER / 8 {
             let most = self.decoder.parser.limits.line_length.saturating_add(BUFFER);
             let size = (buffer.len() * 2).min(most).max(self.end + BUFFER);
@@ -145,7 +145,7 @@ impl<R: Read> Reader<R> {
         self.whole = match memchr::memrchr(b'\n', &room[..count]) {
             Some(last) => self.end + last + 1,
             None if self.is_all => self.end,
-            None => 0,
+            None => self.whole,
         };
         self.end += count;
         Ok(())

@@ -3,7 +3,7 @@
 use super::decoder::{Decoder, Next};
 use super::parser::{Caller, LineParser};
 use super::split::Earlier;
-use super::{Error, Reader, input, shared_methods};
+use super::{Error, Reader, shared_methods};
 use crate::Record;
 use crate::scan::{Lookahead, Marked};
 use std::fmt;
@@ -22,7 +22,7 @@ use std::fmt;
 #[inline]
 pub fn records(bytes: &(impl AsRef<[u8]> + ?Sized)) -> Records<'_> {
     let bytes = bytes.as_ref();
-    match input::is_wrapped(bytes) {
+    match crate::text::is_wrapped(bytes) {
         true => Records { stream: Some(Box::new(Reader::new(bytes))), ..Records::new(&[], Decoder::new(), None) },
         false => Records::new(bytes, Decoder::new(), None),
     }

@@ -63,9 +63,15 @@ impl Rows {
                     }
                 }
             },
-            Some(_) => {
+            Some(first) => {
                 self.is_over = self.columns.is_none();
-                (Step::BadLine(fault("a JSON array of rows has something other than a row in it")), 0)
+                let message = match first {
+                    b'{' => {
+                        "a JSON array of objects cannot be read; put each object on one line, with no brackets or commas around it"
+                    }
+                    _ => "a JSON array of rows has something other than a row in it",
+                };
+                (Step::BadLine(fault(message)), 0)
             }
         }
     }

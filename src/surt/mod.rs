@@ -51,11 +51,7 @@ pub use profile::Profile;
 pub use range::{KeyRange, Match};
 pub use request::{Request, RequestStyle};
 pub use rules::Rules;
-#[cfg(feature = "index")]
-pub(crate) use search::ranges_of_all;
 
-#[allow(unused_imports, reason = "their callers depend on the features")]
-pub(crate) use {
-    detect::fitting,
-    respell::{respell_from_openwayback, respell_to_openwayback},
-};
+pub(crate) use respell::{respell_from_openwayback, respell_to_openwayback};
+#[cfg(feature = "index")]
+pub(crate) use {detect::fitting, search::ranges_of_all};

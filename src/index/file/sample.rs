@@ -81,22 +81,23 @@ impl SortedFile {
         let is_top = block.places.start == 0;
         let start = if is_top || matches!(self.layout, Layout::ZipNum(_)) { 0 } else { block.position(0).1 };
         let text = &block.text()[start..];
-        if matches!(text, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]) || text::opens_rows(text) {
+        if text::is_wrapped(text) || text::opens_rows(text) {
             return Err(refuse(&"UTF-16 and a server's JSON array cannot be read in place; convert it to CDXJ"));
         }
         let mut records = read::records(text).with_limits(self.parser.limits);
         if let Some(legend) = self.parser.legend() {
             records = records.with_legend(legend.clone());
         }
-        let mut errors = Vec::new();
-        let record = records.by_ref().find_map(|record| record.map_err(|error| errors.push(error)).ok());
+        let mut first_error = None;
+        let record =
+            records.by_ref().find_map(|record| record.map_err(|error| _ = first_error.get_or_insert(error)).ok());
         if !records.parser().is_inferring()
             && let Some(legend) = records.legend()
         {
             self.parser.state_legend(Some(legend.clone()));
         }
         let Some(record) = record else {
-            return errors.first().map_or(Ok(false), |error| Err(refuse(error)));
+            return first_error.map_or(Ok(false), |error| Err(refuse(&error)));
         };
         self.shape = Shape::of(&record).map_err(|why| refuse(&why))?;
         self.parser = records.parser().clone();

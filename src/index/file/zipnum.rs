@@ -33,6 +33,13 @@ impl ZipNum {
     /// A block that does not go into the cache, for a sample that is read before the shape is known.
     pub(super) fn read_block(&self, number: u64, shape: &Shape) -> Result<Arc<Block>, Error> {
         let text = inflate_block(&self.summary, &self.shards, number as usize, &self.limits)?;
+        let limit = self.limits.block_size;
+        // The list of very short lines takes more than their text.
+        if text.len() > limit / 16 && memchr::memchr_iter(b'\n', &text).count() > limit / 16 {
+            return Err(
+                self.error(number, ErrorKind::Limit { what: "the list of a block's lines", name: "block size", limit })
+            );
+        }
         Ok(Arc::new(Block::new(text, 0, number, number..number + 1, shape)))
     }
 
