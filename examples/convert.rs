@@ -59,11 +59,7 @@ fn convert(mut args: Args) -> common::Result {
     let mut output = Output::create(args.output.as_deref())?;
     let mut writer = options.build(&mut output);
 
-    let replaces_input = args
-        .output
-        .as_ref()
-        .and_then(|path| path.canonicalize().ok())
-        .is_some_and(|path| args.input.canonicalize().is_ok_and(|input| input == path));
+    let replaces_input = common::is_same_file(&args.input, args.output.as_deref());
 
     loop {
         match reader.next_record() {

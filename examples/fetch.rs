@@ -5,7 +5,7 @@ mod common;
 use cdxkit::archive::{self, Archives, ErrorKind, Fetched};
 use cdxkit::source::Folder;
 use cdxkit::value::Timestamp;
-use cdxkit::{Index, Query, Record, index};
+use cdxkit::{Index, Query, Record};
 use clap::Parser;
 use common::Output;
 use std::io;
@@ -69,16 +69,23 @@ fn fetch(args: &Args) -> common::Result {
     Ok(output.commit()?)
 }
 
+/// The best of the first few lines: a response before metadata, and at one time the very URL before its kin.
 fn find(index: &Index, args: &Args) -> common::Result<Option<Record<'static>>> {
-    let query = Query::url(&args.url);
-    for line in index.search(&args.closest.into_iter().fold(query.reverse(), Query::closest))? {
+    let query = args.closest.into_iter().fold(Query::url(&args.url).reverse().limit(100), Query::closest);
+    let mut lines = Vec::new();
+    for line in index.search(&query)? {
         match line {
-            Ok(line) => return Ok(Some(line)),
-            Err(error) if matches!(error.kind(), index::ErrorKind::Io(_)) => return Err(error.into()),
+            Ok(line) => lines.push(line),
+            Err(error) if common::is_failure(&error) => return Err(error.into()),
             Err(error) => common::bad_input(error),
         }
     }
-    Ok(None)
+    let is_response = |line: &Record<'_>| line.status().is_some() || line.mime() == Some("warc/revisit");
+    if lines.iter().any(is_response) {
+        lines.retain(is_response);
+    }
+    let is_exact = |line: &&Record<'_>| line.url() == Some(&args.url) && line.timestamp() == lines[0].timestamp();
+    Ok(lines.iter().find(is_exact).or(lines.first()).cloned())
 }
 
 fn archives(index: &Index, args: &Args) -> Archives {

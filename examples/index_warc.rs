@@ -40,7 +40,10 @@ fn main() -> ExitCode {
 }
 
 fn index(args: Args) -> common::Result {
-    let mut indexer = Indexer::new().format(&args.to).profile(args.profile);
+    if args.archives.iter().any(|archive| common::is_same_file(archive, args.output.as_deref())) {
+        return Err("the output would replace one of the archives".into());
+    }
+    let mut indexer = Indexer::new().format(args.to.clone()).profile(args.profile);
     if args.post_append {
         indexer = indexer.request_keys(RequestStyle::CdxjIndexer);
     }

@@ -191,3 +191,27 @@ const _: () = {
     is_shared::<(Archives, Fetched, Body, Indexer, Error)>();
     is_sent::<AllCaptures<'_>>();
 };
+
+#[test]
+fn of_several_archives_with_one_name_the_one_with_the_lines_record_is_taken() {
+    let warc = |url, year| {
+        String::from_utf8(Warc::response(url, year).bytes()).unwrap().replace("2024-01", &format!("{year}-01"))
+    };
+    let stored = [warc("http://other.example/", "2021"), warc(URL, "2020"), warc(URL, "2021")];
+    let archives = stored.into_iter().fold(Archives::default(), |archives, warc| {
+        archives.with_storage(
+            move |name: &str| if name == "my crawl" { Ok(warc.clone()) } else { Err(io::ErrorKind::NotFound.into()) },
+        )
+    });
+    for year in ["2020", "2021"] {
+        let line = format!(" CDX b a V g\n{year}0102030405 {URL} 0 my%20crawl");
+        assert_eq!(read(archives.fetch(&only_record(&line)).unwrap().payload()).unwrap(), year.as_bytes());
+    }
+}
+
+#[test]
+fn one_segment_does_not_pass_for_the_payload() {
+    let warc = String::from_utf8(Warc::response(URL, "hello").bytes()).unwrap();
+    let segment = first(warc.replace("WARC-Type", "WARC-Segment-Number: 1\r\nWARC-Type"));
+    assert!(matches!(segment.payload().unwrap_err().kind(), ErrorKind::Segmented));
+}

@@ -128,6 +128,12 @@ fn each_fault_gives_its_own_finding_at_its_line() {
 }
 
 #[test]
+fn two_legends_on_top_that_differ_are_an_error() {
+    let text = format!(" CDX N b a\n{}", cdx());
+    assert_eq!(codes(Checker::new().source("index", text).unwrap()), [Code::LateHeader, Code::MixedFormats]);
+}
+
+#[test]
 fn utf16_is_an_error() {
     let utf16: Vec<u8> = format!("\u{FEFF}{}", cdxj()).encode_utf16().flat_map(u16::to_le_bytes).collect();
     assert_eq!(codes(Checker::new().stream(&utf16[..])), [Code::ByteOrderMark, Code::BadEncoding]);

@@ -76,6 +76,32 @@ fn an_index_that_two_tools_wrote_is_searched_by_both_keys_in_order_of_time() {
 }
 
 #[test]
+fn one_key_of_another_tool_is_found_in_a_small_file_and_after_respelling() {
+    let odd = "http://a.example/00301/";
+    let lines = (0..600).map(|number| line(Profile::Pywb, &format!("http://a.example/{number:05}x/"), "2024"));
+    let text = sorted(lines.chain([line(Profile::Warcio, odd, "2024")]).collect());
+    for text in [support::convert(&text, "openwayback"), text] {
+        assert_eq!(urls(&in_memory(text), Query::url(odd)), [odd]);
+    }
+}
+
+#[test]
+fn a_summary_that_leaves_out_a_block_is_told_of_where_that_matters() {
+    let lines = crawl(30);
+    let (summary, shard) = zipnum::set(&lines, 10, zipnum::first_line);
+    let key = |line: usize| Query::key(support::only_record(&lines[line]).key().unwrap());
+    for lost in 0..3 {
+        let kept = summary.split_inclusive('\n').enumerate().filter(|(number, _)| *number != lost + 1);
+        let index = zipnum::builder(kept.map(|(_, line)| line).collect(), shard.clone()).build().unwrap();
+        for query in [key(lost * 10 + 5), key(lost * 10 + 5).reverse()] {
+            assert!(index.search(&query).unwrap().next().unwrap().unwrap_err().to_string().contains("leaves out"));
+        }
+        assert_eq!(urls(&index, key((lost * 10 + 15) % 30)).len(), 1);
+    }
+    assert!(zipnum::builder(String::new(), shard).build().unwrap_err().to_string().contains("summary is empty"));
+}
+
+#[test]
 fn collapsing_by_digest_keeps_changes_and_absent_digests() {
     let digests = ["A".repeat(32), "A".repeat(32), "B".repeat(32), "-".into(), "-".into()];
     let lines = digests.iter().enumerate().map(|(year, digest)| format!("org,a)/ 202{year} {digest}\n"));
@@ -170,13 +196,14 @@ fn a_folder_is_searched_without_its_shards_and_other_files() {
     let (folder, lines) = (tempfile::tempdir().unwrap(), crawl(100));
     assert!(Index::open(folder.path()).unwrap_err().to_string().contains("no index"));
     let (summary, shard) = zipnum::set(&lines[..50], 7, zipnum::first_line);
-    let plain = lines[50..].join("\n");
+    let plain = format!("A title\n@keys []\n{}", lines[50..].join("\n"));
     std::fs::create_dir(folder.path().join("below")).unwrap();
     for (name, bytes) in [
         ("index.idx", summary.as_bytes()),
         ("index.cdx.gz", &shard),
         ("below/part", plain.as_bytes()),
         ("README", b"Hello"),
+        ("part.bak", plain.as_bytes()),
     ] {
         std::fs::write(folder.path().join(name), bytes).unwrap();
     }
@@ -209,6 +236,8 @@ fn what_cannot_be_searched_says_what_to_do() {
         (gzip(b"org,a)/ 2024 {}\n"), "--zipnum"),
         (b" CDX b a\n2024 http://a.example/\n".to_vec(), "convert"),
         (b"\xFF\xFEo\0r\0g\0".to_vec(), "UTF-16"),
+        (b" CDX N b S V\norg,a)/ 2024 1 2\n CDX N b V S\norg,b)/ 2024 1 2\n".to_vec(), "more than one legend"),
+        (b" CDX N b S V\n CDX N b V S\norg,b)/ 2024 1 2\n".to_vec(), "more than one legend"),
         (b"<html>Not found</html>".to_vec(), "HTML"),
         (zipnum::package(&[("pages/pages.jsonl", b"{}")]), "no index"),
         (b"PK\x03\x04 and no more".to_vec(), "truncated or corrupt"),

@@ -172,6 +172,11 @@ impl Write for Output {
     }
 }
 
+pub fn is_same_file(input: &Path, output: Option<&Path>) -> bool {
+    let resolved = |path: &Path| path.canonicalize().ok().filter(|path| path.is_file());
+    output.and_then(resolved).is_some_and(|output| Some(output) == resolved(input))
+}
+
 /// Whether an output's name asks for gzip.
 pub fn is_gzip_name(path: Option<&Path>) -> bool {
     path.and_then(Path::extension).is_some_and(|extension| extension == "gz")

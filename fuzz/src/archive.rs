@@ -7,7 +7,7 @@ use cdxkit::{Capture, Format, Limits};
 use std::io;
 
 pub fn check(input: &[u8]) {
-    let indexer = Indexer::new().limits(Limits::new().request_body(1 << 16)).format(&Format::OpenWayback);
+    let indexer = Indexer::new().limits(Limits::new().request_body(1 << 16)).format(Format::OpenWayback);
     let indexer = if input.len().is_multiple_of(2) { indexer.request_keys(RequestStyle::Warcio) } else { indexer };
     for archive in [input.to_vec(), gzip(input)] {
         let captures = |size| -> Vec<Capture> { indexer.index("a.warc", Trickle(&archive, size)).flatten().collect() };

@@ -6,7 +6,7 @@ use super::head::Head;
 use super::{Error, ErrorKind, Fetched};
 use crate::source::{Source, Storage, confined};
 use crate::surt::Profile;
-use crate::value::{Digest, Location};
+use crate::value::{Digest, Location, Timestamp};
 use crate::{Limits, Record};
 use std::sync::Arc;
 use std::{fmt, io};
@@ -40,7 +40,7 @@ impl Archives {
         Self::default().with_storage(storage)
     }
 
-    /// Also looks in `storage`, for a name that the earlier ones do not have.
+    /// Also looks in `storage`, after the earlier ones.
     #[must_use]
     pub fn with_storage(mut self, storage: impl Storage + 'static) -> Self {
         self.storages.push(Arc::new(storage));
@@ -54,19 +54,30 @@ impl Archives {
         self
     }
 
-    /// The record that an index line points to.
+    /// The record that an index line points to. Where several storages have a file of that name, it
+    /// is the record with the line's URL and time.
     ///
     /// # Errors
     ///
     /// As [`fetch_at`](Self::fetch_at), and if the line has no location or the record there is of another URL.
     pub fn fetch(&self, line: &Record<'_>) -> Result<Fetched, Error> {
         let location = line.location().ok_or_else(Error::no_location)?;
-        let mut record = self.fetch_at(&location, line.length())?;
-        if !describes(line, &record.head) {
-            let (kind, url) = (record.head.kind(), record.url());
-            let found = format!("of type {kind:.40} and for {:.200}", url.as_deref().unwrap_or("no URL"));
-            return Err(Error::at(&location, ErrorKind::OtherRecord { found }));
-        }
+        let (mut fallback, mut sources) = (None, self.sources(location.filename()));
+        let mut record = loop {
+            let Some(source) = sources.next() else {
+                break fallback
+                    .unwrap_or_else(|| Err(Error::at(&location, ErrorKind::Io(self.missing(location.filename())))))?;
+            };
+            let source = source.map_err(|error| Error::at(&location, ErrorKind::Io(error)))?;
+            let second = |time: Option<Timestamp>| time.map(Timestamp::unix_seconds);
+            // Packages often have archives of the same name, and then of the same URLs too.
+            match self.read(&source, &location, line.length()).and_then(|record| described(line, record)) {
+                Ok(record) if second(record.timestamp()) == second(line.timestamp()) => break record,
+                Err(error) if matches!(error.kind(), ErrorKind::Io(_)) => return Err(error),
+                Ok(record) if !matches!(fallback, Some(Ok(_))) => fallback = Some(Ok(record)),
+                other => _ = fallback.get_or_insert(other),
+            }
+        };
         (record.key, record.digest) = (line.key().map(Into::into), line.digest().map(Digest::into_owned));
         Ok(record)
     }
@@ -78,8 +89,12 @@ impl Archives {
     /// If no storage has the file or its name leads outside, the storage fails, no record begins at
     /// the offset, or the record's headers are damaged or past [`Limits::archive_header`].
     pub fn fetch_at(&self, location: &Location<'_>, length: Option<u64>) -> Result<Fetched, Error> {
+        let source = self.sources(location.filename()).next().unwrap_or_else(|| Err(self.missing(location.filename())));
+        self.read(&source.map_err(|error| Error::at(location, ErrorKind::Io(error)))?, location, length)
+    }
+
+    fn read(&self, source: &Arc<dyn Source>, location: &Location<'_>, length: Option<u64>) -> Result<Fetched, Error> {
         let fail = |kind| Error::at(location, kind);
-        let source = self.open(location.filename()).map_err(|error| fail(ErrorKind::Io(error)))?;
         let end = source.size().map_err(|error| fail(ErrorKind::Io(error)))?;
         let header_limit = self.limits.archive_header;
         let place = |location, end, length| Place { source: source.clone(), location, end, length, header_limit };
@@ -94,24 +109,35 @@ impl Archives {
         })
     }
 
-    fn open(&self, name: &str) -> io::Result<Arc<dyn Source>> {
-        let parts = || name.split(['/', '\\']);
-        let last = parts().next_back().filter(|&last| last != name && parts().all(|part| part != ".."));
-        let mut first_error = None;
-        for name in std::iter::once(name).chain(last) {
-            if let Err(error) = confined(name) {
-                first_error.get_or_insert(error);
-                continue;
-            }
-            for storage in &self.storages {
-                match storage.open(name) {
-                    Err(error) if error.kind() == io::ErrorKind::NotFound => _ = first_error.get_or_insert(error),
-                    found => return found,
-                }
-            }
-        }
-        Err(first_error.unwrap_or_else(|| io::Error::new(io::ErrorKind::NotFound, "there is no storage to look in")))
+    /// Every file that `name` may stand for, opened as it is asked for.
+    fn sources<'s>(&'s self, name: &'s str) -> impl Iterator<Item = io::Result<Arc<dyn Source>>> + 's {
+        let opened = spellings(name).flat_map(|name| self.storages.iter().map(move |storage| storage.open(&name)));
+        opened.filter(|source| !matches!(source, Err(error) if error.kind() == io::ErrorKind::NotFound))
     }
+
+    /// Why [`Archives::sources`] has nothing for `name`.
+    fn missing(&self, name: &str) -> io::Error {
+        let error = confined(name).err().or_else(|| self.storages.first()?.open(name).err());
+        error.unwrap_or_else(|| io::Error::new(io::ErrorKind::NotFound, "there is no storage to look in"))
+    }
+}
+
+/// The name, its last part, and each with the spaces that classic CDX has to escape.
+fn spellings(name: &str) -> impl Iterator<Item = String> {
+    let parts = || name.split(['/', '\\']);
+    let last = parts().next_back().filter(|&last| last != name && parts().all(|part| part != ".."));
+    let names = std::iter::once(name).chain(last);
+    let spaced = |name: &str| name.contains("%20").then(|| name.replace("%20", " "));
+    names.flat_map(move |name| std::iter::once(name.into()).chain(spaced(name))).filter(|name| confined(name).is_ok())
+}
+
+fn described(line: &Record<'_>, record: Fetched) -> Result<Fetched, Error> {
+    if describes(line, &record.head) {
+        return Ok(record);
+    }
+    let (kind, url) = (record.head.kind(), record.url());
+    let found = format!("of type {kind:.40} and for {:.200}", url.as_deref().unwrap_or("no URL"));
+    Err(Error::at(record.location(), ErrorKind::OtherRecord { found }))
 }
 
 fn is_single_member(start: &Place) -> bool {

@@ -83,6 +83,9 @@ pub enum ErrorKind {
         /// The limit in force.
         limit: usize,
     },
+    /// The record is one segment of several, which are not put together.
+    #[error("the record is one segment of several, so it does not hold the whole payload")]
+    Segmented,
     /// The index has no original for this revisit.
     #[error(
         "the revisit is unresolved: the index has no original with its digest, or at the URL and date it refers to"

@@ -120,8 +120,11 @@ impl Fetched {
     ///
     /// # Errors
     ///
-    /// If the record has to be read again, and that fails.
+    /// If the record is one segment of several, or has to be read again and that fails.
     pub fn payload(&self) -> Result<Body, Error> {
+        if self.headers().get("WARC-Segment-Number").is_some() {
+            return Err(Error::at(self.location(), ErrorKind::Segmented));
+        }
         let may_stop_early = self.head.is_arc || self.headers().get("WARC-Truncated").is_some();
         self.with_content(|mut stream| {
             stream.content(self.payload_start)?;
@@ -134,7 +137,7 @@ impl Fetched {
     ///
     /// # Errors
     ///
-    /// As [`payload`](Self::payload).
+    /// If the record has to be read again, and that fails.
     pub fn raw(&self) -> Result<Body, Error> {
         self.with_content(|stream| Ok(Body::whole(self.head_bytes.clone(), stream, self.location().clone())))
     }

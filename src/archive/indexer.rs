@@ -19,7 +19,7 @@ use std::io::{self, Read};
 /// let format: Format = "N s k V g".parse()?;
 /// let mut index = Vec::new();
 /// let mut writer = Writer::new(&mut index, format.clone());
-/// for capture in Indexer::new().format(&format).index("a.arc", arc.as_bytes()) {
+/// for capture in Indexer::new().format(format).index("a.arc", arc.as_bytes()) {
 ///     writer.write(&capture?)?;
 /// }
 /// writer.finish()?;
@@ -53,7 +53,7 @@ impl Indexer {
     /// For classic CDX the digest loses its label. For OpenWayback the timestamp keeps its precision,
     /// and a capture has its record type and, where they apply, `rid`, `cle`, `ple`, `rct`, `mct`,
     /// `rou`, `rod` and `roi`.
-    pub fn format(mut self, format: &Format) -> Self {
+    pub fn format(mut self, format: Format) -> Self {
         self.target = format.dialect();
         self
     }

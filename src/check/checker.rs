@@ -4,7 +4,7 @@ use super::Findings;
 use super::findings::Input;
 use crate::cdx::Legend;
 use crate::index::catalog::Catalog;
-use crate::source::Storage;
+use crate::source::{Source, Storage};
 use crate::{Limits, index};
 use std::io::Read;
 use std::path::Path;
@@ -76,13 +76,30 @@ impl Checker {
         self.found(|catalog| catalog.add_path(path.as_ref()))
     }
 
+    /// Checks a file or a WACZ from any [`Source`]. Findings and errors use `name`.
+    ///
+    /// # Errors
+    ///
+    /// As [`path`](Self::path).
+    pub fn source(
+        &self,
+        name: impl Into<String>,
+        source: impl Source + 'static,
+    ) -> Result<Findings<'static>, index::Error> {
+        self.found(|catalog| catalog.add_source(&name.into(), Arc::new(source)))
+    }
+
     /// Checks what `storage` has under `name`.
     ///
     /// # Errors
     ///
     /// As [`path`](Self::path).
-    pub fn stored(&self, name: &str, storage: impl Storage + 'static) -> Result<Findings<'static>, index::Error> {
-        self.found(|catalog| catalog.add_stored(name, Arc::new(storage)))
+    pub fn stored(
+        &self,
+        name: impl Into<String>,
+        storage: impl Storage + 'static,
+    ) -> Result<Findings<'static>, index::Error> {
+        self.found(|catalog| catalog.add_stored(&name.into(), Arc::new(storage)))
     }
 
     fn found(

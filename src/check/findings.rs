@@ -111,3 +111,5 @@ impl fmt::Debug for Findings<'_> {
         f.debug_struct("Findings").field("records", &self.report.records).finish_non_exhaustive()
     }
 }
+
+impl std::iter::FusedIterator for Findings<'_> {}

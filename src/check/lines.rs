@@ -137,6 +137,9 @@ fn tell_oddities(decoder: &mut Decoder, sink: &mut Sink) {
             Oddity::Blank => (Code::SkippedLine, "the line is blank"),
             Oddity::Comment => (Code::SkippedLine, "the line is a comment, which other tools take for a record"),
             Oddity::LateHeader => (Code::LateHeader, "a legend or a header stands after a record or another legend"),
+            Oddity::RivalLegend => {
+                (Code::MixedFormats, "the legend differs from the one above it, so some lines are misread")
+            }
             Oddity::BareLegend => (Code::BareLegend, "the legend does not begin with its delimiter"),
         };
         sink.add_at(line, code, message);

@@ -85,6 +85,11 @@ impl Index {
         Search::new(&self.0.files, query)
     }
 
+    /// The names of the plain files and ZipNum summaries that are searched.
+    pub fn files(&self) -> impl Iterator<Item = &str> {
+        self.0.files.iter().map(|file| &*file.name)
+    }
+
     /// The profiles whose keys a search by URL tries, in one file or another.
     pub fn profiles(&self) -> Vec<Profile> {
         let is_tried = |profile: &Profile| self.0.files.iter().any(|file| file.profiles.contains(profile));
@@ -106,8 +111,8 @@ impl IndexBuilder {
     /// Adds a sorted file, the summary of a ZipNum set, a WACZ, or a folder.
     ///
     /// In a folder and the folders below it, every file that is named `.cdx`, `.cdxj`, `.idx` or
-    /// `.wacz` has to be an index, and any other counts if its content is one. Hidden files and `.part`
-    /// files do not count.
+    /// `.wacz` has to be an index, and any other counts if its content is one. Hidden files, and those that
+    /// end in `.part`, `.bak`, `.tmp` or `~`, do not count. Each file stays open. [`Index::files`] lists them.
     pub fn add_path(mut self, path: impl AsRef<Path>) -> Self {
         self.inputs.push(Input::Path(path.as_ref().into()));
         self
@@ -125,7 +130,8 @@ impl IndexBuilder {
         self
     }
 
-    /// Searches by this profile's keys alone, instead of detecting the profile.
+    /// Searches by this profile's keys alone, instead of detecting the profile. For keys of
+    /// your own [`Rules`](crate::surt::Rules), compute them and use [`Query::key`].
     pub fn profile(mut self, profile: Profile) -> Self {
         self.profile = Some(profile);
         self

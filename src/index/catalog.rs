@@ -1,6 +1,6 @@
 //! Finds the indexes in files, folders and packages, and tells their kinds by their content.
 
-use super::file::{Shards, Summary, is_summary};
+use super::file::{EMPTY_BLOCK, Shards, Summary, is_summary};
 use super::{Error, ErrorKind};
 use crate::source::{Folder, Source, Storage, Wacz, Window, open_file};
 use crate::{Limits, Reader, text};
@@ -121,7 +121,7 @@ impl Catalog {
                     _ => Ok(()),
                 };
             }
-            _ if is_summary(head, &name) => {
+            _ if is_summary(head, &name) || head.is_empty() && name.ends_with(".idx") => {
                 let Some((storage, stored_name)) = place else {
                     let hint =
                         "a ZipNum summary needs its shards: add it by its path, or with the storage that holds them";
@@ -131,6 +131,16 @@ impl Catalog {
                 let capacity = if length < HEAD as usize { length } else { 4 << 20 };
                 let stream = io::BufReader::with_capacity(capacity, bytes.stream().map_err(fault)?);
                 let summary = Summary::read(&name, stream, &self.limits, self.keeps_whole_keys)?;
+                let shard = stored_name.strip_suffix(".idx").filter(|_| summary.entries().is_empty());
+                let shard_size =
+                    shard.and_then(|stem| storage.open(&format!("{stem}.cdx.gz")).and_then(|it| it.size()).ok());
+                if shard_size.is_some_and(|size| size > EMPTY_BLOCK) {
+                    return Err(Error::new(
+                        &name,
+                        None,
+                        ErrorKind::Corrupt("the summary is empty, but its shard is not".into()),
+                    ));
+                }
                 let shards = Shards::locate(&name, storage, &stored_name, &summary, &self.limits)?;
                 Kind::ZipNum(summary, shards)
             }
@@ -179,19 +189,24 @@ fn candidate_at(path: &Path) -> Result<Candidate, Error> {
     })
 }
 
-/// Links to folders are not followed, since they can lead in a circle.
 fn files_below(folder: &Path) -> io::Result<Vec<PathBuf>> {
-    let (mut files, mut folders) = (Vec::new(), vec![folder.to_owned()]);
+    let (mut files, mut folders, mut visited) = (Vec::new(), vec![folder.to_owned()], HashSet::new());
     while let Some(folder) = folders.pop() {
+        // Links can lead in a circle.
+        if !visited.insert(folder.canonicalize()?) {
+            continue;
+        }
         for entry in folder.read_dir()? {
-            let entry = entry?;
-            match entry.path() {
-                _ if entry.file_name().as_encoded_bytes().starts_with(b".") => {}
-                // A shard's part of a summary names blocks that the joined summary names too.
-                path if path.extension().is_some_and(|it| it == "part") => {}
-                path if entry.file_type()?.is_dir() => folders.push(path),
-                path if path.is_file() || has_index_name(&path.to_string_lossy()) && !path.is_dir() => files.push(path),
-                _ => {}
+            let path = entry?.path();
+            let name = path.file_name().unwrap_or_default().to_string_lossy();
+            // Copies, and a shard's part of a summary, would give their captures twice.
+            if name.starts_with('.') || [".part", ".bak", ".tmp", "~"].iter().any(|end| name.ends_with(end)) {
+                continue;
+            }
+            if path.is_dir() {
+                folders.push(path);
+            } else if path.is_file() || has_index_name(&name) {
+                files.push(path);
             }
         }
     }
@@ -204,11 +219,14 @@ fn is_index_entry(name: &str) -> bool {
 }
 
 fn has_index_name(name: &str) -> bool {
-    let extension = name.strip_suffix(".gz").unwrap_or(name).rsplit('.').next().unwrap_or_default();
+    let inner = [".gz", ".bz2", ".xz", ".zst"].iter().find_map(|packing| name.strip_suffix(packing));
+    let extension = inner.unwrap_or(name).rsplit('.').next().unwrap_or_default();
     ["cdx", "cdxj", "idx", "wacz"].iter().any(|known| known.eq_ignore_ascii_case(extension))
 }
 
 fn begins_with_capture(head: &[u8]) -> bool {
-    let mut reader = Reader::new(head).with_limits(Limits::new().line_length(HEAD as usize));
-    matches!(reader.next_record(), Ok(Some(record)) if record.key().is_some() || record.location().is_some())
+    // A title or a bad line may stand first, but the text in an archive is no index.
+    let lines = Reader::new(head).with_limits(Limits::new().line_length(HEAD as usize)).take(3);
+    let mut lines = lines.take_while(|line| !line.as_ref().is_err_and(|error| error.bytes().starts_with(b"filedesc:")));
+    lines.any(|line| line.is_ok_and(|record| record.key().is_some() || record.location().is_some()))
 }

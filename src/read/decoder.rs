@@ -38,6 +38,8 @@ pub(crate) enum Oddity {
     /// A header or a legend after a record.
     LateHeader,
     BareLegend,
+    /// A legend directly after another one that differs, as sorting joined files leaves them.
+    RivalLegend,
 }
 
 #[derive(Clone)]
@@ -50,13 +52,17 @@ pub(crate) struct Decoder {
     /// How many bytes have been passed.
     pub(crate) offset: u64,
     /// The first line of each oddity, by `Oddity as usize`, since a checker last took them.
-    pub(crate) oddities: [Option<(u64, Oddity)>; 5],
+    pub(crate) oddities: [Option<(u64, Oddity)>; 6],
     /// Where the last line that had to be looked for began.
     pub(crate) line_start: u64,
     mode: Mode,
     has_records: bool,
     /// Where the last blank line ended.
     after_blank: Option<u64>,
+    /// Where the last array of rows ended.
+    after_rows: Option<u64>,
+    /// The number of the last legend's line.
+    after_legend: Option<u64>,
     /// A word after a blank line: the resume key if nothing follows it, and else a bad line.
     word: Option<(u64, u64, Vec<u8>)>,
     /// How much of the front line is known to have no line end.
@@ -77,6 +83,8 @@ impl Decoder {
             mode: Mode::Lines,
             has_records: false,
             after_blank: None,
+            after_rows: None,
+            after_legend: None,
             word: None,
             searched: 0,
         }
@@ -198,7 +206,9 @@ impl Decoder {
         let is_too_long = text::without_line_end(line).len() > limit;
         if content.is_empty() && !is_too_long {
             let empty_lines = input[line.len()..].iter().take_while(|&&byte| byte == b'\n').count();
-            self.note(Oddity::Blank);
+            if self.after_rows != Some(self.offset) {
+                self.note(Oddity::Blank);
+            }
             self.take(input, line.len() + empty_lines);
             self.after_blank = Some(self.offset);
             return Ok(None);
@@ -241,6 +251,12 @@ impl Decoder {
                 self.note(Oddity::BareLegend);
             }
             let legend = read_legend(line);
+            if self.after_legend == Some(self.line)
+                && legend.as_ref().is_ok_and(|new| Some(new) != self.parser.legend())
+            {
+                self.note(Oddity::RivalLegend);
+            }
+            self.after_legend = Some(self.line + 1);
             self.parser.state_legend(legend.clone().ok());
             // The next record may take the quick path, which keeps no count.
             self.has_records = true;
@@ -275,6 +291,7 @@ impl Decoder {
             Step::BadLine(kind) => (Err(self.error(text::first_line(input), kind)), true),
         };
         self.take(input, length);
+        self.after_rows = Some(self.offset);
         let rows = (!is_over).then_some(rows);
         self.mode = if is_refused { Mode::Skipping(self.offset, rows) } else { rows.map_or(Mode::Lines, Mode::Rows) };
         outcome

@@ -74,14 +74,25 @@ impl LineParser {
         };
         let parsed = match json {
             Some(dialect) => self.json(line, dialect).or_else(|error| self.classic(line).map_err(|_| error)),
-            // A tab in a key hides the block from that glance.
-            None => self.classic(line).or_else(|error| {
-                let expected = self.dialect.filter(|&dialect| dialect != Dialect::Cdx);
-                let either = self.json(line, Dialect::Cdxj).or_else(|_| self.json(line, Dialect::OpenWayback));
-                either.or_else(|_| expected.map_or(Err(error), |dialect| self.json(line, dialect)))
-            }),
+            None => self.unclear(line),
         };
         parsed.map_err(|error| misfit(line).map_or(error, ErrorKind::Unrecognized))
+    }
+
+    /// A line with no block in sight. A tab in its key may hide one.
+    fn unclear<'a>(&mut self, line: &'a [u8]) -> Result<Record<'a>, ErrorKind> {
+        let has_tabs =
+            self.legend.as_ref().is_some_and(|legend| legend.delimiter() == '\t') && self.dialect == Some(Dialect::Cdx);
+        if !has_tabs
+            && line.contains(&b'\t')
+            && let Ok(record) = self.json(line, Dialect::Cdxj).or_else(|_| self.json(line, Dialect::OpenWayback))
+        {
+            return Ok(record);
+        }
+        self.classic(line).or_else(|error| match self.dialect {
+            None | Some(Dialect::Cdx) => Err(error),
+            Some(dialect) => self.json(line, dialect),
+        })
     }
 
     fn json<'a>(&mut self, line: &'a [u8], dialect: Dialect) -> Result<Record<'a>, ErrorKind> {

@@ -219,3 +219,5 @@ impl<R> fmt::Debug for Reader<R> {
         f.debug_struct("Reader").field("line", &self.decoder.line).finish_non_exhaustive()
     }
 }
+
+impl<R: Read> std::iter::FusedIterator for Reader<R> {}

@@ -51,7 +51,7 @@ impl Rows {
             }
             Some(b']') => {
                 self.is_over = true;
-                (Step::Pass, 1 + input[1..].iter().take_while(|byte| byte.is_ascii_whitespace()).count())
+                (Step::Pass, 1)
             }
             Some(b'[') => match self.row_end(input, limits.line_length).or(is_all.then_some(input.len())) {
                 None if input.len() <= limits.line_length => (Step::Wait, 0),

@@ -120,7 +120,7 @@ impl Capture {
         self.put(Slot::Url, url.into())
     }
 
-    /// Sets the media type of the payload. `warc/revisit` makes the capture a revisit.
+    /// Sets the media type. Indexes mark a revisit by `warc/revisit` here, so any other makes it a response again.
     pub fn set_mime(&mut self, mime: impl Into<String>) -> &mut Self {
         self.put(Slot::Mime, mime.into())
     }
@@ -155,7 +155,8 @@ impl Capture {
         self.set_filename(location.filename()).set_offset(location.offset())
     }
 
-    /// Sets the type of the archive record. A revisit has the media type `warc/revisit`.
+    /// Sets the type of the archive record. A revisit's media type becomes `warc/revisit`; OpenWayback
+    /// CDXJ can keep that of its payload in the member `mct`.
     pub fn set_record_type(&mut self, record_type: &RecordType) -> &mut Self {
         self.remove(extras::RECORD_TYPE);
         self.row.0[Slot::Mime as usize].take_if(|mime| mime == REVISIT);

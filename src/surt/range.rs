@@ -137,6 +137,13 @@ impl KeyRange {
         Self { prefix, test }
     }
 
+    #[cfg(feature = "index")]
+    pub(super) fn respelled(self) -> Self {
+        let mut prefix = String::new();
+        super::respell_to_openwayback(&self.prefix, &mut prefix);
+        Self { prefix, ..self }
+    }
+
     fn with_port(host: &str) -> Self {
         Self::new(format!("{host}:"), Test::PortFollows)
     }

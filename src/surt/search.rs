@@ -134,10 +134,15 @@ impl Profile {
     }
 }
 
-/// The ranges of all these profiles, which may overlap.
+/// The ranges of all `profiles`, and those of all `respelled` as OpenWayback spells them. They may overlap.
 #[cfg(feature = "index")]
-pub(crate) fn ranges_of_all(profiles: &[Profile], url: &[u8], kind: Match) -> Vec<KeyRange> {
-    disjoint(profiles.iter().flat_map(|profile| profile.ranges(url, kind)).collect())
+pub(crate) fn ranges_of_all(profiles: &[Profile], respelled: &[Profile], url: &[u8], kind: Match) -> Vec<KeyRange> {
+    let mut ranges: Vec<KeyRange> = profiles.iter().flat_map(|profile| profile.ranges(url, kind)).collect();
+    for profile in respelled {
+        let own = if matches!(kind, Match::Host | Match::Domain) { Profile::OpenWayback } else { *profile };
+        ranges.extend(own.ranges(url, kind).into_iter().map(KeyRange::respelled));
+    }
+    disjoint(ranges)
 }
 
 fn ends_with_host(url: &[u8]) -> bool {

@@ -77,7 +77,7 @@ pub fn captures(archive: &[u8]) -> Vec<Capture> {
 pub fn lines(indexer: Indexer, format: Format, archive: &[u8]) -> String {
     let mut lines = Vec::new();
     let mut writer = Writer::new(&mut lines, format.clone());
-    indexer.format(&format).index("a", archive).for_each(|capture| writer.write(&capture.unwrap()).unwrap());
+    indexer.format(format).index("a", archive).for_each(|capture| writer.write(&capture.unwrap()).unwrap());
     writer.finish().unwrap();
     String::from_utf8(lines).unwrap()
 }

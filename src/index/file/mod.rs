@@ -15,6 +15,7 @@ pub(super) use plain::PAGE;
 pub(crate) use shape::Shape;
 pub(crate) use shards::Shards;
 pub(crate) use summary::{Summary, is_summary};
+pub(super) use zipnum::EMPTY_BLOCK;
 #[cfg(feature = "check")]
 pub(crate) use zipnum::inflate_block;
 
@@ -46,6 +47,8 @@ pub(super) struct SortedFile {
     /// A parser that has seen the first record.
     pub(super) parser: LineParser,
     pub(super) profiles: Vec<Profile>,
+    /// Those whose keys stand in OpenWayback's spelling.
+    pub(super) respelled: Vec<Profile>,
     /// Where the sample was out of order: a block's place, and a position in its text.
     disorder: Option<(u64, usize)>,
     is_shuffled: bool,
@@ -75,6 +78,7 @@ impl SortedFile {
             shape: Shape::default(),
             parser,
             profiles: Vec::new(),
+            respelled: Vec::new(),
             disorder: None,
             is_shuffled: false,
         };
@@ -111,6 +115,14 @@ impl SortedFile {
         match &self.layout {
             Layout::Plain(plain) => plain.block(place.saturating_sub(reach)..place, &self.shape),
             Layout::ZipNum(zipnum) => zipnum.block(place - 1, &self.shape),
+        }
+    }
+
+    /// An error if lines that belong at `place` cannot be reached.
+    pub(super) fn gap_at(&self, place: u64) -> Option<Error> {
+        match &self.layout {
+            Layout::Plain(_) => None,
+            Layout::ZipNum(zipnum) => zipnum.gap_before(place),
         }
     }
 

@@ -1,6 +1,7 @@
 //! Learns a file's format, key profiles and order from a few of its blocks.
 
 use super::{Block, Layout, Shape, SortedFile};
+use crate::cdx::Legend;
 use crate::index::{Error, ErrorKind};
 use crate::surt::{self, Detector, Profile};
 use crate::{read, text};
@@ -11,7 +12,7 @@ use std::sync::Arc;
 const PIECES: u64 = 16;
 const PIECE: u64 = 64 << 10;
 const ZIPNUM_BLOCKS: u64 = 8;
-/// How many lines of a piece or a block have their keys computed.
+/// How many lines of a piece or a block have their keys computed, unless the sample is all of the file.
 const KEYS_A_BLOCK: usize = 400;
 
 impl SortedFile {
@@ -31,6 +32,7 @@ impl SortedFile {
             let Some(mut block) = self.sample_block(start)? else { continue };
             if !has_shape && block.text().iter().any(|byte| !byte.is_ascii_whitespace()) {
                 has_shape = self.learn_shape(&block)?;
+                self.check_legends(&block)?;
                 // Its order was judged without the shape, and perhaps with a title for a line.
                 block = match self.layout {
                     Layout::Plain(_) => self.block_from(start, width)?,
@@ -39,13 +41,15 @@ impl SortedFile {
                     }
                 };
             }
+            self.check_legends(&block)?;
             let follows = previous.as_ref().and_then(|it| it.last_line()).zip(block.line(0));
             let disorder = follows.filter(|(a, b)| !self.shape.is_in_order(a, b)).map(|_| 0).or(block.disorder);
             self.disorder = self.disorder.or(disorder.map(|line| block.position(line)));
             (lines, lines_out_of_order) = (lines + block.len(), lines_out_of_order + block.lines_out_of_order);
 
             let mut parser = self.parser.clone();
-            for line in (0..block.len()).step_by(block.len() / KEYS_A_BLOCK + 1).filter_map(|index| block.line(index)) {
+            let step = if count * width >= places.end { 1 } else { block.len() / KEYS_A_BLOCK + 1 };
+            for line in (0..block.len()).step_by(step).filter_map(|index| block.line(index)) {
                 let Ok(record) = parser.parse(line) else { continue };
                 self.shape.allow_for(&record);
                 if profile.is_none() {
@@ -58,8 +62,27 @@ impl SortedFile {
             zipnum.summary.entries().iter().take(100).for_each(|entry| evidence.add(None, zipnum.summary.hint(entry)));
         }
         self.is_shuffled = lines_out_of_order > 2 + lines / 10;
+        self.respelled = cover(std::mem::take(&mut evidence.respelled_fits));
         self.profiles = profile.map_or_else(|| evidence.profiles(), |profile| vec![profile]);
         Ok(())
+    }
+
+    /// A search cannot know which lines a second legend is for.
+    fn check_legends(&self, block: &Block) -> Result<(), Error> {
+        let lines = block
+            .text()
+            .split(|&byte| byte == b'\n')
+            .skip(usize::from(block.places.start > 0 && matches!(self.layout, Layout::Plain(_))));
+        let mut legends =
+            lines.filter(|line| text::split_legend(line).is_some()).filter_map(|line| Legend::parse(line).ok());
+        match legends.any(|legend| self.parser.legend().is_some_and(|own| *own != legend)) {
+            true => Err(self.refusal(&"it has more than one legend; convert its parts to one format and sort it")),
+            false => Ok(()),
+        }
+    }
+
+    fn refusal(&self, why: &dyn std::fmt::Display) -> Error {
+        Error::new(&self.name, None, ErrorKind::NotSearchable(format!("it cannot be searched: {why}")))
     }
 
     /// A ZipNum block that fails is left for the search that needs it: users fetch single shards.
@@ -75,14 +98,11 @@ impl SortedFile {
 
     /// Reads up to the first record, and says whether there was one.
     fn learn_shape(&mut self, block: &Block) -> Result<bool, Error> {
-        let refuse = |why: &dyn std::fmt::Display| {
-            Error::new(&self.name, None, ErrorKind::NotSearchable(format!("it cannot be searched: {why}")))
-        };
         let is_top = block.places.start == 0;
         let start = if is_top || matches!(self.layout, Layout::ZipNum(_)) { 0 } else { block.position(0).1 };
         let text = &block.text()[start..];
         if text::is_wrapped(text) || text::opens_rows(text) {
-            return Err(refuse(&"UTF-16 and a server's JSON array cannot be read in place; convert it to CDXJ"));
+            return Err(self.refusal(&"UTF-16 and a server's JSON array cannot be read in place; convert it to CDXJ"));
         }
         let mut records = read::records(text).with_limits(self.parser.limits);
         if let Some(legend) = self.parser.legend() {
@@ -97,9 +117,9 @@ impl SortedFile {
             self.parser.state_legend(Some(legend.clone()));
         }
         let Some(record) = record else {
-            return first_error.map_or(Ok(false), |error| Err(refuse(&error)));
+            return first_error.map_or(Ok(false), |error| Err(self.refusal(&error)));
         };
-        self.shape = Shape::of(&record).map_err(|why| refuse(&why))?;
+        self.shape = Shape::of(&record).map_err(|why| self.refusal(&why))?;
         self.parser = records.parser().clone();
         // What stands before the legend or the headers, such as a title, is not part of the order.
         if let (Layout::Plain(plain), true) = (&mut self.layout, is_top) {
@@ -117,6 +137,8 @@ impl SortedFile {
 struct Evidence {
     /// How many records each set of profiles fits, one bit a profile.
     fits: BTreeMap<u16, usize>,
+    /// The same for keys that fit only once they lose OpenWayback's spelling, as conversion leaves them.
+    respelled_fits: BTreeMap<u16, usize>,
     /// For records that tell less: those with request keys.
     detector: Detector,
     has_surt_keys: bool,
@@ -127,30 +149,38 @@ impl Evidence {
         self.has_surt_keys |= key.split(|&byte| byte == b'/').next().is_some_and(|host| host.ends_with(b")"));
         let Some(url) = url else { return };
         match surt::fitting(url.as_bytes(), key) {
+            Some(0) if key.starts_with(b"(") => {
+                let mut usual = String::new();
+                surt::respell_from_openwayback(&text::to_text(key), &mut usual);
+                if let Some(fits @ 1..) = surt::fitting(url.as_bytes(), usual.as_bytes()) {
+                    *self.respelled_fits.entry(fits).or_default() += 1;
+                }
+            }
             Some(0) => {}
             Some(fits) => *self.fits.entry(fits).or_default() += 1,
             None => self.detector.add(url, key),
         }
     }
 
-    /// The profiles that fit the most records, then those that fit the most of the rest, and so on.
-    fn profiles(mut self) -> Vec<Profile> {
-        let mut chosen = 0u16;
-        while !self.fits.is_empty() {
-            let count = |bit: usize| self.fits.iter().filter(|(fits, _)| *fits >> bit & 1 == 1).map(|(_, n)| n).sum();
-            let counts: Vec<usize> = (0..Profile::ALL.len()).map(count).collect();
-            let most = counts.iter().max();
-            chosen |= counts.iter().enumerate().map(|(bit, count)| u16::from(Some(count) == most) << bit).sum::<u16>();
-            self.fits.retain(|fits, _| fits & chosen == 0);
-        }
-        let by_requests = self.detector.best();
-        let is_tried = |&(bit, profile): &(usize, Profile)| match chosen {
-            0 if !by_requests.is_empty() => by_requests.contains(&profile),
-            0 => {
-                !self.has_surt_keys || !matches!(profile, Profile::HostFirst | Profile::Aggressive | Profile::Identity)
-            }
-            _ => chosen >> bit & 1 == 1,
+    fn profiles(self) -> Vec<Profile> {
+        let is_plausible = |profile: &Profile| {
+            !self.has_surt_keys || !matches!(profile, Profile::HostFirst | Profile::Aggressive | Profile::Identity)
         };
-        Profile::ALL.iter().copied().enumerate().filter(is_tried).map(|(_, profile)| profile).collect()
+        let guesses =
+            [cover(self.fits), self.detector.best(), Profile::ALL.iter().copied().filter(is_plausible).collect()];
+        guesses.into_iter().find(|profiles| !profiles.is_empty()).unwrap_or_default()
     }
+}
+
+/// The profiles that fit the most records, then those that fit the most of the rest, and so on.
+fn cover(mut records: BTreeMap<u16, usize>) -> Vec<Profile> {
+    let mut chosen = 0u16;
+    while !records.is_empty() {
+        let count = |bit: usize| records.iter().filter(|(fits, _)| *fits >> bit & 1 == 1).map(|(_, count)| count).sum();
+        let counts: Vec<usize> = (0..Profile::ALL.len()).map(count).collect();
+        let most = counts.iter().max();
+        chosen |= counts.iter().enumerate().map(|(bit, count)| u16::from(Some(count) == most) << bit).sum::<u16>();
+        records.retain(|fits, _| fits & chosen == 0);
+    }
+    Profile::ALL.iter().enumerate().filter(|(bit, _)| chosen >> bit & 1 == 1).map(|(_, &profile)| profile).collect()
 }

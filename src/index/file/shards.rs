@@ -73,7 +73,6 @@ impl Shards {
     }
 
     /// The size of a shard that has been opened.
-    #[cfg(feature = "check")]
     pub(crate) fn size(&self, shard: u32) -> Option<u64> {
         self.shards[shard as usize].opened.get().map(|opened| opened.size)
     }

@@ -8,6 +8,9 @@ use crate::value::Hasher;
 use std::io::{self, Read};
 use std::sync::Arc;
 
+/// A gzip member no larger than this has no line in it.
+pub(in crate::index) const EMPTY_BLOCK: u64 = 24;
+
 pub(super) struct ZipNum {
     pub(super) summary: Summary,
     shards: Shards,
@@ -28,6 +31,27 @@ impl ZipNum {
     pub(super) fn error(&self, block: u64, kind: ErrorKind) -> Error {
         let entry = &self.summary.entries()[block as usize];
         Error::new(&self.shards.display_name(entry.shard), entry.offset, kind)
+    }
+
+    /// An error if the summary leaves out a part of a shard just before the block with this number.
+    pub(super) fn gap_before(&self, number: u64) -> Option<Error> {
+        let entries = self.summary.entries();
+        let (before, after) = (entries.get((number as usize).wrapping_sub(1)), entries.get(number as usize));
+        let tail = before.and_then(|before| {
+            let next = after.filter(|after| after.shard == before.shard).map(|after| after.offset);
+            Some((
+                before.shard,
+                before.offset.saturating_add(before.length.into()),
+                next.or(self.shards.size(before.shard))?,
+            ))
+        });
+        let head = after
+            .filter(|after| before.is_none_or(|before| before.shard != after.shard))
+            .map(|after| (after.shard, 0, after.offset));
+        let (shard, start, end) =
+            tail.into_iter().chain(head).find(|(_, start, end)| end.saturating_sub(*start) > EMPTY_BLOCK)?;
+        let cause = format!("the summary leaves out the {} bytes from here, so captures may be missed", end - start);
+        Some(Error::new(&self.shards.display_name(shard), start, ErrorKind::Corrupt(cause)))
     }
 
     /// A block that does not go into the cache, for a sample that is read before the shape is known.

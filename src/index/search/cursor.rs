@@ -33,6 +33,7 @@ pub(super) struct Cursor {
     /// How many of the block's lines stand before the cursor.
     index: usize,
     reach: u64,
+    checked_edge: Option<u64>,
     has_told_disorder: bool,
     is_done: bool,
 }
@@ -48,6 +49,7 @@ impl Cursor {
             passed: None,
             index: 0,
             reach: PAGE,
+            checked_edge: None,
             has_told_disorder: false,
             is_done,
         }
@@ -87,6 +89,11 @@ impl Cursor {
     fn enter_next_block(&mut self) -> Result<(), Error> {
         let Stretch { lower, upper, is_backward, .. } = &self.stretch;
         let (start, places) = (if *is_backward { upper } else { lower }, self.file.places());
+        let edge = self.block.as_ref().map(|block| if *is_backward { block.places.start } else { block.places.end });
+        if self.checked_edge != edge {
+            self.checked_edge = edge;
+            edge.and_then(|edge| self.file.gap_at(edge)).map_or(Ok(()), Err)?;
+        }
         let block = match self.block.as_ref().map(|block| &block.places) {
             None => self.file.seek(start),
             Some(last) if *is_backward && last.start > places.start => self.file.block_until(last.start, self.reach),
@@ -107,6 +114,12 @@ impl Cursor {
         };
         let block = self.block.insert(block);
 
+        // A seek that lands on the near edge of a block has passed over whatever is missing there.
+        let (near_index, near_edge) =
+            if *is_backward { (block.len(), block.places.end) } else { (0, block.places.start) };
+        if edge.is_none() && self.index == near_index {
+            self.file.gap_at(near_edge).map_or(Ok(()), Err)?;
+        }
         let pair = self.passed.as_ref().map(|passed| if *is_backward { (&*block, passed) } else { (passed, &*block) });
         let is_in_order = |(earlier, later): &(&Arc<Block>, &Arc<Block>)| {
             earlier.last_line().zip(later.line(0)).is_none_or(|(a, b)| self.file.shape.is_in_order(a, b))

@@ -10,7 +10,7 @@ use std::sync::Arc;
 pub(super) fn push_cursors(file: &Arc<SortedFile>, query: &Query, cursors: &mut Vec<Cursor>) {
     let ranges = match &query.target {
         Target::Key(key) => KeyRange::for_key(key, query.kind),
-        Target::Url(url) => surt::ranges_of_all(&file.profiles, url, query.kind),
+        Target::Url(url) => surt::ranges_of_all(&file.profiles, &file.respelled, url, query.kind),
     };
     // A range whose lines lie within another's is searched with it, so that no line comes twice.
     let mut ranges: Vec<_> = ranges.into_iter().map(|range| (file.shape.prefix(&range), range)).collect();

@@ -27,14 +27,14 @@ pub struct Output<'a> {
 }
 
 enum Place<'a> {
-    Stream(Box<dyn Write + 'a>),
+    Stream(Box<dyn Write + Send + 'a>),
     File(PathBuf),
     ZipNum(PathBuf, zipnum::WriterBuilder),
 }
 
 impl<'a> Output<'a> {
     /// A stream, which needs no buffer and is flushed at the end. To keep it, pass `&mut` of it.
-    pub fn stream(stream: impl Write + 'a) -> Self {
+    pub fn stream(stream: impl Write + Send + 'a) -> Self {
         Self { place: Place::Stream(Box::new(stream)), is_gzip: false }
     }
 
@@ -101,7 +101,7 @@ pub(super) enum Sink<'a> {
 }
 
 pub(super) enum Target<'a> {
-    Stream(Box<dyn Write + 'a>),
+    Stream(Box<dyn Write + Send + 'a>),
     File(OutputFile),
 }
 
