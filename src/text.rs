@@ -112,7 +112,7 @@ pub(crate) fn opens_rows(input: &[u8]) -> bool {
 }
 
 pub(crate) fn opens_block(input: &[u8]) -> bool {
-    matches!(input, [b'{', b'"' | b'}' | b' ' | b'\t', ..] | [b'{'])
+    matches!(input, [b'{', b'"' | b'}' | b' ' | b'\t' | b'\r', ..] | [b'{'])
 }
 
 /// How many of the first three space-separated fields stand before a JSON block, if one follows.

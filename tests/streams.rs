@@ -92,7 +92,8 @@ fn what_cannot_be_read_is_named() {
 
 #[test]
 fn a_line_that_never_ends_ends_the_reading() {
-    let errors: Vec<_> = Reader::new(io::repeat(0)).map(Result::unwrap_err).collect();
+    let errors: Vec<_> =
+        Reader::new(io::repeat(0)).with_limits(Limits::new().line_length(100)).map(Result::unwrap_err).collect();
     assert!(matches!(&errors[..], [long, endless] if !long.is_fatal() && endless.is_fatal()), "{errors:?}");
 }
 

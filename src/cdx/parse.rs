@@ -133,7 +133,7 @@ pub(crate) fn general<'a>(legend: &Legend, whole: &'a [u8]) -> Result<Row<'a>, E
     let mut values = [const { None }; SLOTS];
     let (mut is_dated, mut is_telling) = (true, false);
     for (column, value) in columns(line, delimiter, letters, spaces).enumerate() {
-        is_dated &= letters[column] != b'b' || shape::is_date(value);
+        is_dated &= legend.slots[column] != Slot::Timestamp as u8 || shape::is_date(value);
         is_telling = is_telling || shape::is_telling(letters[column], value);
         if let Some(place) = values.get_mut(usize::from(legend.slots[column])) {
             *place = Some(text::to_text(value));

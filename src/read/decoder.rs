@@ -7,9 +7,6 @@ use crate::cdx::{self, Legend};
 use crate::row::Dialect;
 use crate::{Limits, Record, text};
 
-/// Ends the reading of a gzip bomb, which could be one line of terabytes.
-const MAX_SKIPPED: u64 = 4 << 30;
-
 /// What stands at the front of the input.
 pub(super) enum Next {
     /// A whole line that is meant as a record.
@@ -137,9 +134,10 @@ impl Decoder {
             let next = match std::mem::replace(&mut self.mode, Mode::Lines) {
                 Mode::Lines => self.in_lines(input, is_all)?,
                 Mode::Rows(rows) => self.in_rows(rows, input, is_all)?,
-                Mode::Skipping(start, _) if self.offset - start > MAX_SKIPPED => {
-                    let cause = "no line end follows within 4 GiB, so this is no index; the rest was not read";
-                    return Err(self.fail(b"", ErrorKind::Corrupt(cause.into())));
+                Mode::Skipping(start, _) if self.offset - start > self.most_skipped() => {
+                    let cause =
+                        format!("no line end follows within {} bytes, so the rest was not read", self.most_skipped());
+                    return Err(self.fail(b"", ErrorKind::Corrupt(cause)));
                 }
                 Mode::Skipping(start, rows) => {
                     let line = text::first_line(input);
@@ -158,6 +156,11 @@ impl Decoder {
                 return Ok(next);
             }
         }
+    }
+
+    /// Ends the reading of a gzip bomb, which could be one line of terabytes.
+    fn most_skipped(&self) -> u64 {
+        (self.parser.limits.line_length as u64).saturating_mul(256).max(64 << 20)
     }
 
     fn take<'a>(&mut self, input: &mut &'a [u8], length: usize) -> &'a [u8] {
