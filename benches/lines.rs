@@ -208,6 +208,15 @@ fn bench_check(criterion: &mut Criterion, name: &str, input: &[u8]) {
         .report();
 }
 
+/// The same work on the input and on ten times its lines. Linear time gives a ratio of ten.
+fn bench_scaling(criterion: &mut Criterion, input: &[u8]) {
+    let tenth = &input[..=memchr::memrchr(b'\n', &input[..input.len() / 10]).unwrap()];
+    let convert = |input: &[u8]| write_records(Reader::new(input).map(Result::unwrap));
+    let check = |input: &[u8]| Checker::new().repeats(5).stream(input).finish();
+    race(criterion, "scale-convert", input).run("1x", || convert(tenth)).run("10x", || convert(input)).report();
+    race(criterion, "scale-check", input).run("1x", || check(tenth)).run("10x", || check(input)).report();
+}
+
 /// The header, and the lines over and over until they are long enough.
 fn stretched(index: &[u8]) -> Vec<u8> {
     let (header, lines) = index.split_at(if index[0] == b' ' { memchr::memchr(b'\n', index).unwrap() + 1 } else { 0 });
@@ -231,6 +240,7 @@ fn main() {
         if input[0] == b' ' {
             bench_cdx(&mut criterion, input);
             bench_check(&mut criterion, "check-cdx", input);
+            bench_scaling(&mut criterion, input);
         } else {
             bench_cdxj(&mut criterion, input);
             bench_check(&mut criterion, "check-cdxj", input);

@@ -60,9 +60,19 @@ fn convert(mut args: Args) -> common::Result {
     let mut writer = options.build(&mut output);
 
     let replaces_input = common::is_same_file(&args.input, args.output.as_deref());
+    let mut is_first = true;
 
     loop {
         match reader.next_record() {
+            Ok(Some(record)) if std::mem::take(&mut is_first) && record.url().is_none() => {
+                let record = record.into_owned();
+                if reader.headers().iter().any(|header| header.starts_with("!meta") && header.contains("cdxj-gzip")) {
+                    return Err(
+                        format!("{name}: this is a ZipNum summary, not an index; its shards hold the lines").into()
+                    );
+                }
+                writer.write(&record)?;
+            }
             Ok(Some(record)) => writer.write(&record)?,
             Ok(None) => break,
             Err(error) if matches!(error.kind(), ErrorKind::Io(_)) => return Err(format!("{name}: {error}").into()),

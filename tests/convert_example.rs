@@ -77,6 +77,14 @@ fn a_new_key_keeps_the_request_part() {
 }
 
 #[test]
+fn a_zipnum_summary_does_not_pass_for_an_index() {
+    let summary = data("zipnum/key-spans-blocks/index.idx");
+    for ran in [example("convert", &[&summary, &"--to", &"cdxj"], b""), example("sort", &[&summary], b"")] {
+        assert!(ran.status == 2 && ran.stdout.is_empty() && ran.stderr.contains("ZipNum summary"), "{}", ran.stderr);
+    }
+}
+
+#[test]
 fn a_missing_file_cannot_be_run() {
     let ran = example("convert", &[&"no-such.cdx", &"--to", &"cdxj"], b"");
     assert!(ran.status == 2 && ran.stderr.contains("no-such.cdx"));

@@ -36,6 +36,13 @@ pub enum Error {
         /// The format that it set.
         expected: Box<Format>,
     },
+    /// An input is the summary of a ZipNum set, whose lines are blocks and not captures.
+    #[error("{input}: this is a ZipNum summary, not an index; its shards hold the lines")]
+    #[non_exhaustive]
+    IsSummary {
+        /// The name of the input.
+        input: String,
+    },
     /// An input of a merge is not sorted.
     #[error("{input}: line {line}: the line is out of order; sort the input instead of merging it")]
     #[non_exhaustive]

@@ -3,6 +3,7 @@
 use super::input::Stream;
 use super::top::Top;
 use super::{Error, Event, Input, Report, Sorter};
+use crate::index::file::is_summary;
 use crate::read::{self, ErrorKind};
 use crate::{Format, Reader};
 use std::cell::Cell;
@@ -70,6 +71,10 @@ impl<'a> Intake<'a> {
                 Ok(Some(ref record)) => {
                     if !self.top.format.as_ref().is_some_and(|format| record.is_in(format)) {
                         self.top.settle(record.format(), &feed.name, decoder.line)?;
+                    }
+                    let is_meta = |header: &String| is_summary(header.as_bytes(), "");
+                    if !feed.has_records && record.url().is_none() && decoder.headers.lines().iter().any(is_meta) {
+                        return Err(Error::IsSummary { input: feed.name.clone() });
                     }
                     feed.has_records = true;
                     self.records += 1;
