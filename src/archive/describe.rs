@@ -3,7 +3,7 @@
 use super::head::Head;
 use super::{ErrorKind, Headers, Indexer};
 use crate::Capture;
-use crate::row::{Dialect, REVISIT};
+use crate::row::{Dialect, REVISIT, Slot};
 use crate::value::{Digest, Precision};
 
 pub(super) const PAYLOAD_DIGEST: &str = "WARC-Payload-Digest";
@@ -33,7 +33,7 @@ impl Facts<'_> {
         let date = head.date("WARC-Date").ok_or(ErrorKind::NoDate)?;
         // cdxj-indexer fills up a short ARC date to the end of its period.
         let is_short = head.is_arc && date.precision() < Precision::Second && date.is_possible();
-        capture.set("timestamp", if is_short { date.end() } else { date }.spell_digits(14).as_str());
+        capture.put(Slot::Timestamp, if is_short { date.end() } else { date }.spell_digits(14).as_str().into());
         if let Some(url) = head.url() {
             capture.set_key(options.profile.key_or_url(&*url)).set_url(url);
         }
@@ -46,11 +46,11 @@ impl Facts<'_> {
             capture.set_mime(mime);
         }
         if let Some(status) = status(self.http) {
-            capture.set("status", status);
+            capture.put(Slot::Status, status.into());
         }
         if let Some(digest) = head.fields.get(PAYLOAD_DIGEST).or(self.computed_digest.as_ref().map(Digest::as_str)) {
-            let unlabelled = digest.rsplit(':').next().filter(|_| options.target == Dialect::Cdx);
-            capture.set("digest", unlabelled.unwrap_or(digest));
+            let unlabelled = (options.target == Dialect::Cdx).then(|| digest.rsplit(':').next()).flatten();
+            capture.put(Slot::Digest, unlabelled.unwrap_or(digest).into());
         }
         if options.target == Dialect::OpenWayback {
             self.add_openwayback_members(capture.set("timestamp", date.to_w3cdtf()));

@@ -17,8 +17,9 @@ pub struct Headers {
 
 impl Headers {
     /// The value of the first field with this name, in any case.
+    #[inline]
     pub fn get(&self, name: &str) -> Option<&str> {
-        self.untrimmed(name).map(str::trim_start)
+        self.untrimmed(name).map(trim_start)
     }
 
     /// The name and the value of each field.
@@ -27,9 +28,11 @@ impl Headers {
     }
 
     /// A value that begins on a folded line begins with a blank here, as it does for cdxj-indexer.
+    #[inline]
     pub(super) fn untrimmed(&self, name: &str) -> Option<&str> {
         let is_named = |range: &Range<usize>| {
-            range.len() == name.len() && self.text.as_bytes()[range.clone()].eq_ignore_ascii_case(name.as_bytes())
+            let own = || &self.text.as_bytes()[range.clone()];
+            range.len() == name.len() && (own() == name.as_bytes() || own().eq_ignore_ascii_case(name.as_bytes()))
         };
         self.fields.iter().find(|(name, _)| is_named(name)).map(|(_, value)| &self.text[value.clone()])
     }
@@ -62,29 +65,51 @@ impl Headers {
             Ok(text) => Cow::Borrowed(text),
             Err(_) => Cow::Owned(bytes.split_inclusive(|&byte| byte == b'\n').map(decode).collect()),
         };
-        let mut start = 0;
+        // Fields are ranges in one copy of the text. Only a folded value is put together after it.
+        self.text.push_str(&text);
+        let mut next = 0;
         let mut lines = memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]).map(|end| {
-            let line = &text[std::mem::replace(&mut start, end + 1)..end];
-            line.trim_ascii_end().trim_end()
+            let start = std::mem::replace(&mut next, end + 1);
+            (start, trim_end(&text[start..end]))
         });
-        self.first_line = self.append(lines.next().unwrap_or_default());
+        self.first_line = 0..lines.next().map_or(0, |(_, line)| line.len());
         // Whether the line before was a field. Nothing is folded into the first line.
         let mut follows_field = None;
-        for line in lines {
-            if let Some(is_field) = follows_field.filter(|_| line.starts_with([' ', '\t'])) {
-                let end = self.append(line).end;
-                self.fields.last_mut().filter(|_| is_field).into_iter().for_each(|(_, value)| value.end = end);
+        for (start, line) in lines {
+            if let Some(is_field) = follows_field.filter(|_| matches!(line.as_bytes(), [b' ' | b'\t', ..])) {
+                if let Some((_, value)) = self.fields.last_mut().filter(|_| is_field) {
+                    if value.start < text.len() {
+                        let moved = self.text.len();
+                        self.text.push_str(&text[value.clone()]);
+                        value.start = moved;
+                    }
+                    self.text.push_str(line);
+                    value.end = self.text.len();
+                }
                 continue;
             }
             let colon = line.bytes().position(|byte| byte == b':');
             follows_field = Some(colon.is_some());
             if let Some(colon) = colon {
-                let (name, value) = (line[..colon].trim_ascii_end(), line[colon + 1..].trim_start());
-                let Range { start, end } = self.append(line);
+                let (name, value) = (line[..colon].trim_ascii_end(), trim_start(&line[colon + 1..]));
+                let end = start + line.len();
                 self.fields.push((start..start + name.len(), end - value.len()..end));
             }
         }
     }
+}
+
+/// As `str::trim_start`, which is slow enough to show in indexing.
+#[inline]
+fn trim_start(text: &str) -> &str {
+    let text = text.trim_ascii_start();
+    if text.as_bytes().first().is_none_or(u8::is_ascii_graphic) { text } else { text.trim_start() }
+}
+
+#[inline]
+fn trim_end(text: &str) -> &str {
+    let text = text.trim_ascii_end();
+    if text.as_bytes().last().is_none_or(u8::is_ascii_graphic) { text } else { text.trim_end() }
 }
 
 /// A line as UTF-8, or else as Latin-1, which is how warcio reads it.

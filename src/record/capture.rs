@@ -127,7 +127,7 @@ impl Capture {
 
     /// Sets the HTTP status.
     pub fn set_status(&mut self, status: u16) -> &mut Self {
-        self.put(Slot::Status, status.to_string())
+        self.put(Slot::Status, itoa::Buffer::new().format(status).into())
     }
 
     /// Sets the digest of the payload, in its spelling.
@@ -137,12 +137,12 @@ impl Capture {
 
     /// Sets the size of the archive record as it is stored.
     pub fn set_length(&mut self, length: u64) -> &mut Self {
-        self.put(Slot::Length, length.to_string())
+        self.put(Slot::Length, itoa::Buffer::new().format(length).into())
     }
 
     /// Sets where the record begins in its archive.
     pub fn set_offset(&mut self, offset: u64) -> &mut Self {
-        self.put(Slot::Offset, offset.to_string())
+        self.put(Slot::Offset, itoa::Buffer::new().format(offset).into())
     }
 
     /// Sets the name of the archive that holds the record.
@@ -201,7 +201,7 @@ impl Capture {
         }
     }
 
-    fn put(&mut self, slot: Slot, text: String) -> &mut Self {
+    pub(crate) fn put(&mut self, slot: Slot, text: String) -> &mut Self {
         // No format can tell these from an absent key or timestamp.
         let is_placeholder = matches!(slot, Slot::Key | Slot::Timestamp) && matches!(&*text, "" | "-");
         self.row.0[slot as usize] = (!is_placeholder).then_some(text);

@@ -83,7 +83,7 @@ impl Rules {
     ///
     /// When the profile refuses the URL.
     pub fn key(self, url: impl AsRef<[u8]>) -> Result<String, Error> {
-        let mut key = String::new();
+        let mut key = String::with_capacity(url.as_ref().len());
         self.key_into(url, &mut key)?;
         Ok(key)
     }
