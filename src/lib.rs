@@ -13,7 +13,7 @@
 //! | fetch a WARC or ARC record, or index an archive | [`archive::Archives`], [`archive::Indexer`] | `archive` |
 //! | learn what is wrong with an index | [`check::Checker`] | `check` |
 //!
-//! All features are on by default; `gzip` is the fourth.
+//! The feature `gzip` lets readers and writers take gzip. All features are on by default.
 //!
 //! # A whole program
 //!
