@@ -52,7 +52,7 @@ fn convert(mut args: Args) -> common::Result {
         reader = reader.with_legend(legend);
     }
     let mut options =
-        WriterBuilder::new(format.clone()).compact(args.compact).gzip(common::is_gzip_name(args.output.as_deref()));
+        WriterBuilder::new(format).compact(args.compact).gzip(common::is_gzip_name(args.output.as_deref()));
     if let Some(profile) = args.rekey {
         options = options.rekey(profile);
     }
@@ -93,8 +93,8 @@ fn convert(mut args: Args) -> common::Result {
     progress.finish_and_clear();
 
     common::report(&summary);
-    let is_rewritten = |header: &&String| header.starts_with("!OpenWayback-CDXJ");
-    if let Some(header) = reader.headers().iter().find(|header| !is_rewritten(header)) {
+    // The writer makes its own OpenWayback header.
+    if let Some(header) = reader.headers().iter().find(|header| !header.starts_with("!OpenWayback-CDXJ")) {
         common::note(format_args!("note: header lines are not carried over, such as {header:.60}"));
     }
     if let Some(key) = reader.resume_key() {

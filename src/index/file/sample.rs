@@ -30,9 +30,12 @@ impl SortedFile {
         let mut previous: Option<Arc<Block>> = None;
         for start in (0..count).map(|index| index * stride) {
             let Some(mut block) = self.sample_block(start)? else { continue };
-            if !has_shape && block.text().iter().any(|byte| !byte.is_ascii_whitespace()) {
+            let is_first = !has_shape && block.text().iter().any(|byte| !byte.is_ascii_whitespace());
+            if is_first {
                 has_shape = self.learn_shape(&block)?;
-                self.check_legends(&block)?;
+            }
+            self.check_legends(&block)?;
+            if is_first {
                 // Its order was judged without the shape, and perhaps with a title for a line.
                 block = match self.layout {
                     Layout::Plain(_) => self.block_from(start, width)?,
@@ -41,7 +44,6 @@ impl SortedFile {
                     }
                 };
             }
-            self.check_legends(&block)?;
             let follows = previous.as_ref().and_then(|it| it.last_line()).zip(block.line(0));
             let disorder = follows.filter(|(a, b)| !self.shape.is_in_order(a, b)).map(|_| 0).or(block.disorder);
             self.disorder = self.disorder.or(disorder.map(|line| block.position(line)));

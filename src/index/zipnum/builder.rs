@@ -3,6 +3,7 @@
 use super::{Error, Layout, Writer};
 use crate::Limits;
 use crate::index::OutputFile;
+use crate::source::with_path;
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -145,10 +146,6 @@ impl WriterBuilder {
         shards.into_iter().try_for_each(|shard| file.write_all(format!("{shard}\t{shard}\n").as_bytes()))?;
         Ok(Some(file))
     }
-}
-
-pub(super) fn with_path(error: io::Error, path: &Path) -> io::Error {
-    io::Error::new(error.kind(), format!("{}: {error}", path.display()))
 }
 
 /// An old summary goes first and the new one comes last, so that none ever describes other blocks.

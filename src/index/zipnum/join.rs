@@ -3,11 +3,11 @@
 //! A summary names only the first line of each block, so it cannot show that two shards overlap.
 //! For that, the first and the last block of each shard are read.
 
-use super::builder::{commit, with_path};
+use super::builder::commit;
 use super::layout::start_of;
 use super::{Error, WriterBuilder};
 use crate::index::OutputFile;
-use crate::source::{Window, open_file};
+use crate::source::{Window, open_file, with_path};
 use crate::{Format, Reader, Record};
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 use std::ops::Range;
