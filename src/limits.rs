@@ -68,7 +68,7 @@ impl Limits {
 
     /// The memory that a ZipNum summary, a `.loc` file or the list of a WACZ's entries may take
     /// once loaded, and the results of a search that have to be put in order of time.
-    /// Default: 256 MiB, which holds two to three million blocks.
+    /// Default: 256 MiB, which holds about two million blocks.
     #[must_use]
     pub const fn summary_size(mut self, bytes: usize) -> Self {
         self.summary_size = bytes;
