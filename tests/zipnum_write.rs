@@ -17,7 +17,7 @@ const LAYOUTS: [Layout; 2] = [Layout::Wacz, Layout::Cluster];
 
 fn fill(mut writer: Writer<impl Write>, text: &(impl AsRef<[u8]> + ?Sized)) -> Result<(), Error> {
     cdxkit::records(text).try_for_each(|record| writer.write(&record.unwrap()))?;
-    writer.finish()
+    writer.finish().map(drop)
 }
 
 /// The size and the text of each block, once all that the summary says of it has been checked.
@@ -217,4 +217,15 @@ fn a_wacz_summary_is_spelled_as_cdxj_indexer_spells_it() {
     };
     // Theirs ends with an empty block under a stale key.
     assert_eq!(shape(folder.path()), shape(&theirs).split_last().unwrap().1);
+}
+
+#[test]
+fn finishing_tells_the_records_and_the_blocks() {
+    let options = WriterBuilder::new(Layout::Wacz).block_lines(2).threads(0);
+    let mut writer = options.build(Vec::new(), Vec::new()).unwrap();
+    for record in cdxkit::records("org,a)/ 2024 {}\norg,b)/ 2024 {}\norg,c)/ 2024 {}\n") {
+        writer.write(&record.unwrap()).unwrap();
+    }
+    let report = writer.finish().unwrap();
+    assert_eq!((report.records(), report.blocks()), (3, 2));
 }

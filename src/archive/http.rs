@@ -7,8 +7,8 @@ use crate::value::number;
 use std::io::Read;
 
 /// The first line and the headers of the HTTP response or request in a record, as they were captured.
-#[derive(Clone, Debug, Default)]
-pub struct Http(pub(super) Headers);
+#[derive(Clone, Debug)]
+pub struct Http(Headers);
 
 impl Http {
     /// The status line, such as `HTTP/1.1 200 OK`, or the request line.
@@ -49,7 +49,7 @@ impl Http {
             }
             start += rest.len().min(16) - line.len();
             let lines = stream.header_lines(start)?;
-            found.get_or_insert_default().0.parse(lines);
+            found.get_or_insert_with(|| Self(Headers::default())).0.parse(lines);
             start += lines.len();
         }
         Ok((found, start))

@@ -33,19 +33,13 @@ pub struct Indexer {
     pub(super) profile: Profile,
     pub(super) request_style: Option<RequestStyle>,
     pub(super) limits: Limits,
-    pub(super) threads: Option<usize>,
+    pub(super) threads: usize,
 }
 
 impl Indexer {
     /// An indexer for CDXJ, with `pywb` keys and no request keys.
     pub fn new() -> Self {
-        Self {
-            target: Dialect::Cdxj,
-            profile: Profile::Pywb,
-            request_style: None,
-            limits: Limits::new(),
-            threads: None,
-        }
+        Self { target: Dialect::Cdxj, profile: Profile::Pywb, request_style: None, limits: Limits::new(), threads: 0 }
     }
 
     /// Fits the captures to the format that they will be written in.
@@ -81,9 +75,9 @@ impl Indexer {
     }
 
     /// How many archives [`index_all`](Self::index_all) reads at once. Default: one for each core.
-    /// With 1, it starts no thread.
+    /// 0 asks for that default. With 1, it starts no thread.
     pub fn threads(mut self, count: usize) -> Self {
-        self.threads = Some(count.max(1));
+        self.threads = count;
         self
     }
 

@@ -30,7 +30,7 @@ pub struct AllCaptures<'a> {
 
 impl<'a> AllCaptures<'a> {
     pub(super) fn new(options: Indexer, archives: Opened<'a>) -> Self {
-        let threads = options.threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from));
+        let threads = crate::index::threads::count(options.threads);
         Self { options, threads, archives: archives.fuse(), running: VecDeque::new() }
     }
 }

@@ -11,6 +11,7 @@ mod output_file;
 mod query;
 mod search;
 pub mod sort;
+pub(crate) mod threads;
 pub mod zipnum;
 
 pub use builder::{Index, IndexBuilder};

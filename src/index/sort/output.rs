@@ -153,7 +153,7 @@ impl Sink<'_> {
                     Target::File(file) => Ok(file.commit()?),
                 }
             }
-            Self::ZipNum(writer) => Ok(writer.finish()?),
+            Self::ZipNum(writer) => Ok(writer.finish().map(drop)?),
         }
     }
 }

@@ -8,6 +8,7 @@ use super::run::{Run, Spool};
 use super::{Error, Event, Input, Output, Report, chunk, merge, pool};
 use crate::Limits;
 use crate::cdx::Legend;
+use crate::index::threads;
 use std::path::{Path, PathBuf};
 
 const LEAST_MEMORY: usize = 4 << 10;
@@ -189,9 +190,7 @@ impl Sorter {
     }
 
     pub(super) fn thread_count(&self) -> usize {
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let wanted = if self.threads == 0 { cores() } else { self.threads };
-        wanted.min(FEW_THREADS.max(self.memory / MEMORY_PER_THREAD))
+        threads::count(self.threads).min(FEW_THREADS.max(self.memory / MEMORY_PER_THREAD))
     }
 
     pub(super) fn spool(&self) -> Spool<'_> {

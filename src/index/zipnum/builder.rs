@@ -2,7 +2,7 @@
 
 use super::{Error, Layout, Writer};
 use crate::Limits;
-use crate::index::OutputFile;
+use crate::index::{OutputFile, threads};
 use crate::source::with_path;
 use std::io::{self, Write};
 use std::path::Path;
@@ -63,9 +63,10 @@ impl WriterBuilder {
         self
     }
 
-    /// The most threads that compress at once, with the caller's. Default: 1. The bytes are the same with any.
+    /// The most threads that compress at once, with the caller's; 0 is one for each core. Default: 1.
+    /// The bytes are the same with any.
     pub fn threads(mut self, count: usize) -> Self {
-        self.threads = count.max(1);
+        self.threads = threads::count(count);
         self
     }
 

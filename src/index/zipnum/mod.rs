@@ -9,9 +9,11 @@ mod builder;
 mod error;
 mod join;
 mod layout;
+mod report;
 mod writer;
 
 pub use builder::WriterBuilder;
 pub use error::Error;
 pub use layout::Layout;
+pub use report::Report;
 pub use writer::Writer;

@@ -2,7 +2,7 @@
 
 use super::block::{self, Block};
 use super::layout::Entry;
-use super::{Error, WriterBuilder};
+use super::{Error, Report, WriterBuilder};
 use crate::cdxj::openwayback::{HEADER, Version};
 use crate::index::OutputFile;
 use crate::row::Slot;
@@ -98,12 +98,12 @@ impl<W: Write> Writer<W> {
         Ok(())
     }
 
-    /// Writes the last block and flushes the streams, or gives the files their names.
+    /// Writes the last block and flushes the streams, or gives the files their names, and tells what was written.
     ///
     /// # Errors
     ///
     /// If that fails, or an earlier call has.
-    pub fn finish(mut self) -> Result<(), Error> {
+    pub fn finish(mut self) -> Result<Report, Error> {
         if self.has_failed {
             return Err(Error::AlreadyFailed);
         }
@@ -113,7 +113,8 @@ impl<W: Write> Writer<W> {
         self.drain()?;
         self.shard.flush()?;
         self.summary.flush()?;
-        Ok((self.commit)(self.shard, self.summary)?)
+        (self.commit)(self.shard, self.summary)?;
+        Ok(Report { records: self.records, blocks: self.blocks })
     }
 
     /// Sets the format, and the `!` and `@` lines that go above the first record.
