@@ -31,17 +31,31 @@ pub(crate) enum Slot {
     Length,
     Offset,
     Filename,
-    /// CDX's `c` beside `k`, or OpenWayback's `dig`.
-    SecondDigest,
-    /// CDX's `v` beside `V`, or OpenWayback's `ref`.
-    SecondOffset,
-    /// CDX's `A` beside `N`, or OpenWayback's record type.
-    SecondKey,
+    /// CDX's `A`, where the legend has `N` too.
+    CanonicalUrl,
+    /// CDX's `c`, where the legend has `k` too.
+    OldChecksum,
+    /// CDX's `v`, where the legend has `V` too.
+    UncompressedOffset,
+    /// OpenWayback's third field.
+    RecordType,
+    /// OpenWayback's `dig`.
+    LabelledDigest,
+    /// OpenWayback's `ref`.
+    Reference,
 }
 
 impl Slot {
-    pub(crate) const REF: Self = Self::SecondOffset;
-    pub(crate) const RECORD_TYPE: Self = Self::SecondKey;
+    /// Where the slot is stored. OpenWayback's own slots reuse the room of CDX's, which keeps a record small.
+    #[inline(always)]
+    pub(crate) const fn index(self) -> usize {
+        match self {
+            Self::RecordType => Self::CanonicalUrl as usize,
+            Self::LabelledDigest => Self::OldChecksum as usize,
+            Self::Reference => Self::UncompressedOffset as usize,
+            _ => self as usize,
+        }
+    }
 
     /// The fields that all dialects share and their member names, in pywb's order.
     pub(crate) const COMMON: [(Self, &'static str); 11] = [
@@ -72,7 +86,7 @@ impl Slot {
         }
         if dialect == Dialect::OpenWayback {
             among!(b"uri" => Url, b"mct" => Mime, b"hsc" => Status, b"sha" => Digest, b"rle" => Length,
-                b"ref" => SecondOffset, b"dig" => SecondDigest);
+                b"ref" => Reference, b"dig" => LabelledDigest);
         } else {
             among!(b"url" => Url, b"mime" => Mime, b"status" => Status, b"digest" => Digest, b"length" => Length);
         }
@@ -86,7 +100,7 @@ impl Slot {
 
 /// What the parser learnt about a line.
 #[derive(Clone, Copy)]
-pub(crate) struct Traits {
+pub(crate) struct LineFlags {
     pub(crate) dialect: Dialect,
     /// Every slot is printable ASCII that JSON need not escape, the key aside in CDXJ.
     pub(crate) plain: bool,
@@ -97,7 +111,7 @@ pub(crate) struct Traits {
     pub(crate) unix_time: bool,
 }
 
-impl Traits {
+impl LineFlags {
     /// What holds for any line of the dialect.
     #[inline(always)]
     pub(crate) fn of(dialect: Dialect) -> Self {
@@ -108,7 +122,7 @@ impl Traits {
 #[derive(Clone)]
 pub(crate) struct Row<'a> {
     pub(crate) fields: Fields<'a>,
-    pub(crate) traits: Traits,
+    pub(crate) flags: LineFlags,
 }
 
 impl Row<'_> {
@@ -120,24 +134,24 @@ impl Row<'_> {
     /// What stands in the slot itself.
     #[inline(always)]
     pub(crate) fn stored(&self, slot: Slot) -> Option<&str> {
-        let text = self.fields.get(slot as usize)?;
+        let text = self.fields.get(slot.index())?;
         let is_placeholder = matches!(text.as_bytes(), [] | [b'-'])
-            && (matches!(slot, Slot::Key | Slot::Timestamp) || self.traits.dialect == Dialect::Cdx);
+            && (matches!(slot, Slot::Key | Slot::Timestamp) || self.flags.dialect == Dialect::Cdx);
         (!is_placeholder).then_some(text)
     }
 
     /// The text of a common field, from wherever the dialect keeps it.
     #[inline(always)]
     pub(crate) fn text(&self, slot: Slot) -> Option<&str> {
-        match self.fields.in_line(slot as usize, 2) {
-            Some(text) if slot != Slot::Mime || self.traits.dialect != Dialect::OpenWayback => Some(text),
+        match self.fields.in_line(slot.index(), 2) {
+            Some(text) if slot != Slot::Mime || self.flags.dialect != Dialect::OpenWayback => Some(text),
             _ => self.unusual_text(slot),
         }
     }
 
     #[inline(never)]
     fn unusual_text(&self, slot: Slot) -> Option<&str> {
-        if slot == Slot::Mime && self.traits.dialect == Dialect::OpenWayback && self.has_revisit_type() {
+        if slot == Slot::Mime && self.flags.dialect == Dialect::OpenWayback && self.has_revisit_type() {
             return Some(REVISIT);
         }
         match (self.stored(slot), slot) {
@@ -147,23 +161,24 @@ impl Row<'_> {
     }
 
     fn has_revisit_type(&self) -> bool {
-        self.stored(Slot::RECORD_TYPE).is_some_and(|it| it.eq_ignore_ascii_case("revisit"))
+        self.stored(Slot::RecordType).is_some_and(|it| it.eq_ignore_ascii_case("revisit"))
     }
 
     fn second_choice(&self, slot: Slot) -> Option<&str> {
-        match (self.traits.dialect, slot) {
-            (_, Slot::Digest) => self.stored(Slot::SecondDigest),
-            (Dialect::Cdx, Slot::Key) => self.stored(Slot::SecondKey),
-            (Dialect::Cdx, Slot::Offset) => self.stored(Slot::SecondOffset),
-            (Dialect::OpenWayback, Slot::Filename) => Some(Location::split(self.stored(Slot::REF)?)?.0),
-            (Dialect::OpenWayback, Slot::Offset) => Some(Location::split(self.stored(Slot::REF)?)?.1),
+        match (self.flags.dialect, slot) {
+            (Dialect::Cdx, Slot::Digest) => self.stored(Slot::OldChecksum),
+            (Dialect::OpenWayback, Slot::Digest) => self.stored(Slot::LabelledDigest),
+            (Dialect::Cdx, Slot::Key) => self.stored(Slot::CanonicalUrl),
+            (Dialect::Cdx, Slot::Offset) => self.stored(Slot::UncompressedOffset),
+            (Dialect::OpenWayback, Slot::Filename) => Some(Location::split(self.stored(Slot::Reference)?)?.0),
+            (Dialect::OpenWayback, Slot::Offset) => Some(Location::split(self.stored(Slot::Reference)?)?.1),
             _ => None,
         }
     }
 
     #[inline(always)]
     pub(crate) fn number(&self, slot: Slot) -> Option<u64> {
-        self.fields.number(slot as usize).or_else(|| self.unusual_number(slot))
+        self.fields.number(slot.index()).or_else(|| self.unusual_number(slot))
     }
 
     fn unusual_number(&self, slot: Slot) -> Option<u64> {
@@ -172,7 +187,7 @@ impl Row<'_> {
 
     #[inline(always)]
     pub(crate) fn timestamp(&self) -> Option<Timestamp> {
-        match self.fields.in_line(Slot::Timestamp as usize, 14).map(|text| text.as_bytes().try_into()) {
+        match self.fields.in_line(Slot::Timestamp.index(), 14).map(|text| text.as_bytes().try_into()) {
             Some(Ok(digits)) => Timestamp::from_fourteen(digits).filter(|timestamp| timestamp.is_possible()),
             _ => self.unusual_timestamp(),
         }
@@ -180,7 +195,7 @@ impl Row<'_> {
 
     #[inline(never)]
     fn unusual_timestamp(&self) -> Option<Timestamp> {
-        let text = self.fields.get(Slot::Timestamp as usize)?.as_bytes();
+        let text = self.fields.get(Slot::Timestamp.index())?.as_bytes();
         if self.is_unix_time(text) {
             return Timestamp::from_unix_seconds(number::parse(text)? as i64).ok();
         }
@@ -190,7 +205,7 @@ impl Row<'_> {
     /// Twelve digits of Unix time would lie past the year 5000, so they are a date.
     #[inline(always)]
     pub(crate) fn is_unix_time(&self, text: &[u8]) -> bool {
-        text.len() < 12 && self.traits.unix_time && number::is_digits(text)
+        text.len() < 12 && self.flags.unix_time && number::is_digits(text)
     }
 
     #[inline(always)]
@@ -199,7 +214,7 @@ impl Row<'_> {
     }
 
     pub(crate) fn into_owned(self) -> Row<'static> {
-        Row { fields: self.fields.into_owned(), traits: self.traits }
+        Row { fields: self.fields.into_owned(), flags: self.flags }
     }
 }
 

@@ -74,7 +74,7 @@ impl Letters {
     /// Whether a column fills this common slot.
     #[cfg(feature = "check")]
     pub(crate) fn has_column(&self, slot: Slot) -> bool {
-        self.split().1.iter().any(|letter| LETTERS_OF[slot as usize].contains(letter))
+        self.split().1.iter().any(|letter| LETTERS_OF[slot.index()].contains(letter))
     }
 
     pub(crate) fn to_legend(&self) -> Legend {
@@ -133,11 +133,13 @@ impl Legend {
         for (column, letters) in columns.iter_mut().zip(LETTERS_OF) {
             *column = letters.iter().find_map(|&letter| find(letter));
         }
-        for (first, second) in
-            [(Slot::Key, Slot::SecondKey), (Slot::Digest, Slot::SecondDigest), (Slot::Offset, Slot::SecondOffset)]
-        {
-            columns[second as usize] =
-                find(LETTERS_OF[first as usize][1]).filter(|&it| Some(it) != columns[first as usize]);
+        for (first, second) in [
+            (Slot::Key, Slot::CanonicalUrl),
+            (Slot::Digest, Slot::OldChecksum),
+            (Slot::Offset, Slot::UncompressedOffset),
+        ] {
+            columns[second.index()] =
+                find(LETTERS_OF[first.index()][1]).filter(|&it| Some(it) != columns[first.index()]);
         }
         Self {
             letters: Letters::new(delimiter, letters),

@@ -2,7 +2,7 @@
 
 use super::repair::{self, Spaces};
 use super::{Error, Legend, shape};
-use crate::row::{Dialect, Row, Slot, Traits};
+use crate::row::{Dialect, LineFlags, Row, Slot};
 use crate::scan::{Fields, Hops, Line, Lookahead, Marked, SLOTS, Span};
 use crate::text;
 use crate::value::number;
@@ -21,7 +21,7 @@ pub(crate) fn scanned<'a>(legend: &Legend, marked: &Marked<'a, '_>, longest: usi
     };
     let line = marked.line(end.filter(|&end| end <= longest)?)?;
     let fields = Fields::of_ascii(&line, spans.first_chunk()?)?;
-    Some((Row { fields, traits: Traits { plain: true, ..traits(legend) } }, line.consumed))
+    Some((Row { fields, flags: LineFlags { plain: true, ..flags(legend) } }, line.consumed))
 }
 
 /// Where a line of one of the usual legends ends, if it is plain and its timestamp has 14 digits.
@@ -33,7 +33,7 @@ fn locate_usual<const COUNT: usize>(marked: &Marked<'_, '_>, spans: &mut [Span; 
     macro_rules! column {
         ($slot:ident, $end:expr) => {
             let end = $end;
-            spans[Slot::$slot as usize] = Span::of(start..end);
+            spans[Slot::$slot.index()] = Span::of(start..end);
             line.get(end).filter(|&&byte| byte == b' ')?;
             start = end + 1;
         };
@@ -90,14 +90,14 @@ fn locate<'a, const PLAIN: bool>(
     // An absent date leaves room for doubt about an inferred legend.
     let is_dated = line
         .bytes()
-        .get(spans[Slot::Timestamp as usize].range())
+        .get(spans[Slot::Timestamp.index()].range())
         .is_none_or(|date| date.len() > 1 && shape::is_date(date));
     (*line.bytes().last()? > b' ' && is_dated).then_some(line)
 }
 
 #[inline(always)]
-fn traits(legend: &Legend) -> Traits {
-    Traits { extras: legend.has_extras, unix_time: legend.unix_time, ..Traits::of(Dialect::Cdx) }
+fn flags(legend: &Legend) -> LineFlags {
+    LineFlags { extras: legend.has_extras, unix_time: legend.unix_time, ..LineFlags::of(Dialect::Cdx) }
 }
 
 /// Parses one line that [`scanned`] did not take.
@@ -108,7 +108,7 @@ pub(crate) fn unusual<'a>(legend: &Legend, whole: &'a [u8]) -> Result<Row<'a>, E
         locate::<false>(legend, &Lookahead::new().mark(whole), &mut spans).filter(|line| line.consumed == whole.len());
     let bytes = line.map(|line| line.bytes()).filter(|bytes| text::fields_before_block(bytes).is_none());
     match bytes.and_then(|bytes| Fields::from_spans(bytes, *spans.first_chunk()?)) {
-        Some(fields) => Ok(Row { fields, traits: traits(legend) }),
+        Some(fields) => Ok(Row { fields, flags: flags(legend) }),
         None => general(legend, whole),
     }
 }
@@ -143,8 +143,8 @@ pub(crate) fn general<'a>(legend: &Legend, whole: &'a [u8]) -> Result<Row<'a>, E
     if !(is_dated || is_telling) || is_json || line.is_empty() || line.contains(&b'\n') {
         return Err(Error::Shape);
     }
-    let traits = Traits { repaired: found != legend.count, ..traits(legend) };
-    Ok(Row { fields: Fields::from_values(line, values), traits })
+    let flags = LineFlags { repaired: found != legend.count, ..flags(legend) };
+    Ok(Row { fields: Fields::from_values(line, values), flags })
 }
 
 /// The bytes of each column.

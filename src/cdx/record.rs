@@ -53,13 +53,13 @@ impl Record<'_> {
     /// Whether the line has more delimiters than its legend, and was read as having raw spaces in
     /// a field.
     pub fn is_repaired(&self) -> bool {
-        self.row.traits.repaired
+        self.row.flags.repaired
     }
 }
 
 pub(crate) fn fields<'r>(row: &'r Row<'_>, letters: &'r Letters) -> impl Iterator<Item = (Field, Option<&'r [u8]>)> {
     let (delimiter, letters) = letters.split();
-    let spaces = match row.traits.repaired {
+    let spaces = match row.flags.repaired {
         true => repair::sole_reading(letters, delimiter, row.line()).unwrap_or_default(),
         false => Spaces::default(),
     };

@@ -95,8 +95,8 @@ pub(super) fn fill_usual(marked: &Marked<'_, '_>, at: usize, spans: &mut Spans) 
         _ => return None,
     };
     let url = start..string_end::<true>(marked, marked.next_far(start))?;
-    spans[Slot::Url as usize] = Span::of(url.clone());
-    let end = usual_members(marked, url.end, |slot, value| spans[slot as usize] = Span::of(value));
+    spans[Slot::Url.index()] = Span::of(url.clone());
+    let end = usual_members(marked, url.end, |slot, value| spans[slot.index()] = Span::of(value));
     (line.get(end) == Some(&b'"')).then_some(end + 1)
 }
 
@@ -117,11 +117,10 @@ pub(super) fn fill<const PLAIN: bool>(
         separator = b',';
         inspect(name.end, &value);
         let slot = Slot::of_member(line.get(name)?, dialect);
-        extras |= slot.is_none_or(|slot| std::mem::replace(&mut spans[slot as usize], Span::of(value)) != Span::ABSENT);
+        extras |= slot.is_none_or(|slot| std::mem::replace(&mut spans[slot.index()], Span::of(value)) != Span::ABSENT);
         // Common Crawl has one member of its own between the usual ones.
-        if slot.is_none() && PLAIN && dialect != Dialect::OpenWayback && spans[Slot::Filename as usize] == Span::ABSENT
-        {
-            let end = usual_members(marked, at - 1, |slot, value| spans[slot as usize] = Span::of(value));
+        if slot.is_none() && PLAIN && dialect != Dialect::OpenWayback && spans[Slot::Filename.index()] == Span::ABSENT {
+            let end = usual_members(marked, at - 1, |slot, value| spans[slot.index()] = Span::of(value));
             // If the last one has a space in it, they are all read again, one by one.
             at = if line.get(end) == Some(&b'"') { end + 1 } else { at };
         }

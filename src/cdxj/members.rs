@@ -39,10 +39,10 @@ impl<'a> Value<'a> {
 
 /// Empty for classic CDX.
 pub(crate) fn block<'r>(row: &'r Row<'_>) -> &'r str {
-    if row.traits.dialect == Dialect::Cdx {
+    if row.flags.dialect == Dialect::Cdx {
         return "";
     }
-    let leading = parse::leading_slots(row.traits.dialect).len();
+    let leading = parse::leading_slots(row.flags.dialect).len();
     let start = memchr::memchr_iter(b' ', row.line()).take(leading).last().map_or(0, |space| space + 1);
     simdutf8::basic::from_utf8(&row.line()[start..]).unwrap_or_default()
 }
@@ -51,7 +51,7 @@ pub(crate) fn block<'r>(row: &'r Row<'_>) -> &'r str {
 pub(crate) fn for_each<'r>(row: &'r Row<'_>, mut member: impl FnMut(&str, &'r str)) {
     let block = block(row);
     // A plain row was flat when it was parsed, and any block was found valid.
-    if row.traits.plain {
+    if row.flags.plain {
         let (mut lookahead, mut at) = (Lookahead::new(), 0);
         let marked = lookahead.mark(block.as_bytes());
         while let Some((name, value)) = flat::member::<false>(&marked, &mut at) {

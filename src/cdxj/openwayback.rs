@@ -105,7 +105,7 @@ impl<'a> Record<'a> {
 
     /// The third field.
     pub fn record_type(&self) -> Option<RecordType> {
-        self.row.stored(Slot::RECORD_TYPE)?.parse().ok()
+        self.row.stored(Slot::RecordType)?.parse().ok()
     }
 
     /// `sha`: the SHA-1 of the payload.
@@ -115,7 +115,7 @@ impl<'a> Record<'a> {
 
     /// `dig`: a digest of the payload with a label for its algorithm.
     pub fn labelled_digest(&self) -> Option<Digest<'_>> {
-        Digest::parse(self.row.stored(Slot::SecondDigest)?)
+        Digest::parse(self.row.stored(Slot::LabelledDigest)?)
     }
 
     /// `mct` as it is stored, also for a revisit.
@@ -125,7 +125,7 @@ impl<'a> Record<'a> {
 
     /// `ref`: a URI of any scheme that leads to the record.
     pub fn reference(&self) -> Option<&str> {
-        self.row.stored(Slot::REF)
+        self.row.stored(Slot::Reference)
     }
 
     /// `rid`: the ID of the record.

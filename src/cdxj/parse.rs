@@ -2,7 +2,7 @@
 
 use super::members::Value;
 use super::{Error, flat, general};
-use crate::row::{Dialect, Row, Slot, Traits};
+use crate::row::{Dialect, LineFlags, Row, Slot};
 use crate::scan::{Fields, Lookahead, Marked, SLOTS, Span, Spans, Values};
 use crate::{Limits, text};
 use std::ops::Range;
@@ -26,8 +26,8 @@ pub(crate) fn scanned<'a>(marked: &Marked<'a, '_>, dialect: Dialect, longest: us
         _ => locate_openwayback(marked, &mut spans),
     }?;
     let line = marked.line(end).filter(|_| end <= longest)?;
-    let traits = Traits { plain: true, extras, ..Traits::of(dialect) };
-    Some((Row { fields: Fields::of_ascii(&line, &spans)?, traits }, line.consumed))
+    let flags = LineFlags { plain: true, extras, ..LineFlags::of(dialect) };
+    Some((Row { fields: Fields::of_ascii(&line, &spans)?, flags }, line.consumed))
 }
 
 /// Where a block ends, and whether any of its members has no slot of its own.
@@ -53,7 +53,7 @@ fn locate_rest(marked: &Marked<'_, '_>, from: (usize, u8), spans: &mut Spans) ->
 fn locate_jsonl(marked: &Marked<'_, '_>, spans: &mut Spans) -> Located {
     // A line with no key needs a closer look.
     flat::fill::<true>(marked, (0, b'{'), Dialect::Jsonl, spans, |_, _| {})
-        .filter(|_| spans[Slot::Key as usize] != Span::ABSENT)
+        .filter(|_| spans[Slot::Key.index()] != Span::ABSENT)
 }
 
 #[inline(never)]
@@ -70,14 +70,14 @@ fn locate_leading<const PLAIN: bool>(marked: &Marked<'_, '_>, dialect: Dialect, 
     }
     let line = marked.input();
     let mut field = |slot: Slot, start: usize, end: usize| {
-        spans[slot as usize] = Span::of(start..end);
+        spans[slot.index()] = Span::of(start..end);
         matches!(line.get(start..end + 1)?, [first, .., b' '] if *first != b'{').then_some(end + 1)
     };
     let next = field(Slot::Key, 0, marked.value_end::<PLAIN>(marked.next_far(0), b' '))?;
     let next = field(Slot::Timestamp, next, marked.next_likely::<14>(next))?;
     match dialect {
         Dialect::OpenWayback if line.get(next)?.is_ascii_alphabetic() => {
-            field(Slot::RECORD_TYPE, next, marked.next(next))
+            field(Slot::RecordType, next, marked.next(next))
         }
         Dialect::OpenWayback => None,
         _ => Some(next),
@@ -112,7 +112,7 @@ fn with_escapes(whole: &[u8], dialect: Dialect) -> Option<Row<'_>> {
             fields.replace(slot, text);
         }
     }
-    Some(Row { fields, traits: Traits { extras, ..Traits::of(dialect) } })
+    Some(Row { fields, flags: LineFlags { extras, ..LineFlags::of(dialect) } })
 }
 
 /// Parses one line that [`scanned`] did not take.
@@ -135,7 +135,7 @@ pub(crate) fn general<'a>(line: &'a [u8], dialect: Dialect, limits: &Limits) -> 
         if is_misplaced {
             return Err(Error::Fields);
         }
-        values[slot as usize] = Some(text::to_text(&block[..space]));
+        values[slot.index()] = Some(text::to_text(&block[..space]));
         block = &block[space + 1..];
     }
     if !block.starts_with(b"{") || line.contains(&b'\n') {
@@ -148,18 +148,18 @@ pub(crate) fn general<'a>(line: &'a [u8], dialect: Dialect, limits: &Limits) -> 
     general::check_values(block, start, limits.json_depth)?;
     general::walk(block, |name, json| {
         if let Some(slot) = Slot::of_member(name.as_bytes(), dialect) {
-            values[slot as usize] = Value::Json(json).scalar();
+            values[slot.index()] = Value::Json(json).scalar();
         }
     })
     .map_err(|error| Error::json(&error, start))?;
-    Ok(Row { fields: Fields::from_values(line, values), traits: Traits::of(dialect) })
+    Ok(Row { fields: Fields::from_values(line, values), flags: LineFlags::of(dialect) })
 }
 
 /// The fields before the block.
 pub(super) fn leading_slots(dialect: Dialect) -> &'static [Slot] {
     match dialect {
         Dialect::Cdxj => &[Slot::Key, Slot::Timestamp],
-        Dialect::OpenWayback => &[Slot::Key, Slot::Timestamp, Slot::RECORD_TYPE],
+        Dialect::OpenWayback => &[Slot::Key, Slot::Timestamp, Slot::RecordType],
         Dialect::Jsonl | Dialect::Cdx => &[],
     }
 }

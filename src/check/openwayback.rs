@@ -15,7 +15,7 @@ const DEFINED: [&str; 17] = [
 
 #[inline(never)]
 pub(super) fn check(row: &Row<'_>, sink: &mut Sink) {
-    let type_name = row.stored(Slot::RECORD_TYPE).unwrap_or_default();
+    let type_name = row.stored(Slot::RecordType).unwrap_or_default();
     let record_type = type_name.parse::<RecordType>().ok();
     if matches!(record_type, None | Some(RecordType::Other(_))) {
         sink.add(Code::OddRecordType, format_args!("{} is not a WARC record type", Quoted(type_name)));
@@ -79,7 +79,7 @@ fn check_member(row: &Row<'_>, name: &str, text: &str, sink: &mut Sink) {
         "ssu" => Some(repeated(Slot::Key)).filter(|&key| key != text),
         "sts" => Some(repeated(Slot::Timestamp))
             .filter(|&it| it != text && instant(it).is_none_or(|it| Some(it) != instant(text))),
-        "srt" => Some(repeated(Slot::RECORD_TYPE)).filter(|it| !it.eq_ignore_ascii_case(text)),
+        "srt" => Some(repeated(Slot::RecordType)).filter(|it| !it.eq_ignore_ascii_case(text)),
         "cle" | "ple" => return check_number(name, Some(text), sink),
         "rod" => return check_timestamp_text(text, Dialect::OpenWayback, sink),
         "sha" | "dig" => return check_digest(name, text, sink),

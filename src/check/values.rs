@@ -13,14 +13,14 @@ use std::sync::LazyLock;
 #[inline(always)]
 pub(super) fn check(record: &Record<'_>, sink: &mut Sink) -> Option<Timestamp> {
     let (row, timestamp) = (&record.row, record.timestamp());
-    let dialect = row.traits.dialect;
+    let dialect = row.flags.dialect;
     let is_usual_time = |text: &str| {
         text.len() == 14 || text.len() == 17 && dialect != Dialect::Cdx && number::is_digits(text.as_bytes())
     };
     if timestamp.is_none() || dialect == Dialect::OpenWayback || !row.text(Slot::Timestamp).is_some_and(is_usual_time) {
         check_timestamp(record, sink);
     }
-    if !row.traits.plain || !record.key().is_some_and(|key| !matches!(key.as_bytes()[0], b'!' | b'@' | b'{')) {
+    if !row.flags.plain || !record.key().is_some_and(|key| !matches!(key.as_bytes()[0], b'!' | b'@' | b'{')) {
         check_text(record, sink);
     }
     match row.text(Slot::Status) {
@@ -50,7 +50,7 @@ pub(super) fn check(record: &Record<'_>, sink: &mut Sink) -> Option<Timestamp> {
                 check_members(row, sink);
             }
             static RECORD_DIGEST: LazyLock<Finder<'_>> = LazyLock::new(|| Finder::new("\"recordDigest\""));
-            if row.traits.extras && RECORD_DIGEST.find(row.line()).is_some() {
+            if row.flags.extras && RECORD_DIGEST.find(row.line()).is_some() {
                 check_digest(members::get(row, "recordDigest").as_deref(), sink);
             }
         }
@@ -72,14 +72,14 @@ pub(super) fn check_number(name: &str, text: Option<&str>, sink: &mut Sink) {
 }
 
 fn has_column(record: &Record<'_>, slot: Slot) -> bool {
-    record.row.traits.dialect != Dialect::Cdx || record.letters.has_column(slot)
+    record.row.flags.dialect != Dialect::Cdx || record.letters.has_column(slot)
 }
 
 fn check_timestamp(record: &Record<'_>, sink: &mut Sink) {
     match record.row.text(Slot::Timestamp) {
         None if has_column(record, Slot::Timestamp) => sink.add(Code::BadTimestamp, "the record has no timestamp"),
         Some(text) if !record.row.is_unix_time(text.as_bytes()) => {
-            check_timestamp_text(text, record.row.traits.dialect, sink)
+            check_timestamp_text(text, record.row.flags.dialect, sink)
         }
         Some(text) => {
             sink.add(Code::UnusualTimestamp, format_args!("the timestamp {} is in Unix seconds", Quoted(text)))
@@ -106,7 +106,7 @@ pub(super) fn check_timestamp_text(text: &str, dialect: Dialect, sink: &mut Sink
 }
 
 fn check_text(record: &Record<'_>, sink: &mut Sink) {
-    let dialect = record.row.traits.dialect;
+    let dialect = record.row.flags.dialect;
     match record.key().map(str::as_bytes) {
         // Indexers write no key for an archive's own `warcinfo` or `filedesc` record.
         None if has_column(record, Slot::Key) => match record.url().is_some_and(|url| url.starts_with("http")) {
@@ -146,7 +146,7 @@ fn check_members(row: &Row<'_>, sink: &mut Sink) {
         // Only a line that is not plain can hold JSON other than strings and whole numbers.
         let is_doubtful = match row.text(slot) {
             Some(text) => !is_number && text.parse::<f64>().is_ok(),
-            None => !row.traits.plain,
+            None => !row.flags.plain,
         };
         let json = is_doubtful.then(|| members::json(row, name)).flatten().filter(|json| *json != "null");
         if let Some(json) = json {
@@ -154,7 +154,7 @@ fn check_members(row: &Row<'_>, sink: &mut Sink) {
         } else if row.text(slot).is_none() {
             // A server's reply may have any subset of the members.
             let is_needed =
-                !matches!(slot, Slot::Mime | Slot::Status | Slot::Digest) && row.traits.dialect == Dialect::Cdxj;
+                !matches!(slot, Slot::Mime | Slot::Status | Slot::Digest) && row.flags.dialect == Dialect::Cdxj;
             sink.add(
                 if is_needed { Code::MissingMember } else { Code::AbsentValue },
                 format_args!("the block has no `{name}`"),

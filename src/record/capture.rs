@@ -51,7 +51,7 @@ pub(super) enum Extra {
 impl Common {
     #[inline]
     pub(super) fn text(&self, slot: Slot) -> Option<&str> {
-        self.0.get(slot as usize)?.as_deref()
+        self.0.get(slot.index())?.as_deref()
     }
 
     fn number(&self, slot: Slot) -> Option<u64> {
@@ -159,7 +159,7 @@ impl Capture {
     /// CDXJ can keep that of its payload in the member `mct`.
     pub fn set_record_type(&mut self, record_type: &RecordType) -> &mut Self {
         self.remove(extras::RECORD_TYPE);
-        self.row.0[Slot::Mime as usize].take_if(|mime| mime == REVISIT);
+        self.row.0[Slot::Mime.index()].take_if(|mime| mime == REVISIT);
         match record_type {
             RecordType::Response => self,
             RecordType::Revisit => self.set_mime(REVISIT),
@@ -186,7 +186,7 @@ impl Capture {
     /// Removes any value by its name in CDXJ.
     pub fn remove(&mut self, name: &str) -> &mut Self {
         match Slot::named(name) {
-            Some(slot) => self.row.0[slot as usize] = None,
+            Some(slot) => self.row.0[slot.index()] = None,
             None => self.extras.retain(|(it, _)| it != name),
         }
         self
@@ -204,7 +204,7 @@ impl Capture {
     pub(crate) fn put(&mut self, slot: Slot, text: String) -> &mut Self {
         // No format can tell these from an absent key or timestamp.
         let is_placeholder = matches!(slot, Slot::Key | Slot::Timestamp) && matches!(&*text, "" | "-");
-        self.row.0[slot as usize] = (!is_placeholder).then_some(text);
+        self.row.0[slot.index()] = (!is_placeholder).then_some(text);
         self
     }
 
@@ -244,12 +244,12 @@ impl From<&Record<'_>> for Capture {
         let row = &record.row;
         let mut capture =
             Self { row: Common(Slot::COMMON.map(|(slot, _)| row.text(slot).map(Into::into))), extras: Vec::new() };
-        if let Some(key) = record.key().filter(|_| row.traits.dialect == Dialect::OpenWayback) {
+        if let Some(key) = record.key().filter(|_| row.flags.dialect == Dialect::OpenWayback) {
             let mut respelled = String::new();
             surt::respell_from_openwayback(key, &mut respelled);
             capture.set_key(respelled);
         }
-        if let Some(timestamp) = record.timestamp().filter(|_| row.traits.unix_time) {
+        if let Some(timestamp) = record.timestamp().filter(|_| row.flags.unix_time) {
             capture.set_timestamp(timestamp);
         }
         extras::for_each(row, &record.letters, &mut |name, value| {

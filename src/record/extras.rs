@@ -12,9 +12,9 @@ use crate::value::Location;
 pub(crate) const RECORD_TYPE: &str = "recordType";
 
 pub(crate) fn for_each<'r>(row: &'r Row<'_>, letters: &'r Letters, extra: &mut dyn FnMut(&str, Value<'r>)) {
-    match row.traits.dialect {
-        Dialect::Cdx if row.traits.extras => of_columns(row, letters, extra),
-        Dialect::Cdxj | Dialect::Jsonl if row.traits.extras => of_members(row, extra),
+    match row.flags.dialect {
+        Dialect::Cdx if row.flags.extras => of_columns(row, letters, extra),
+        Dialect::Cdxj | Dialect::Jsonl if row.flags.extras => of_members(row, extra),
         Dialect::OpenWayback => of_openwayback(row, extra),
         _ => {}
     }
@@ -34,9 +34,9 @@ fn of_columns<'r>(row: &'r Row<'_>, letters: &'r Letters, extra: &mut dyn FnMut(
     for (field, value) in cdx::record::fields(row, letters) {
         let (first, repeat) = &mut seen[field.letter() as usize % 128];
         let is_extra = match (*repeat, field) {
-            (0, cdx::Field::CANONICAL_URL) => has_both(row, Slot::Key, Slot::SecondKey),
-            (0, cdx::Field::OLD_CHECKSUM) => has_both(row, Slot::Digest, Slot::SecondDigest),
-            (0, cdx::Field::UNCOMPRESSED_OFFSET) => has_both(row, Slot::Offset, Slot::SecondOffset),
+            (0, cdx::Field::CANONICAL_URL) => has_both(row, Slot::Key, Slot::CanonicalUrl),
+            (0, cdx::Field::OLD_CHECKSUM) => has_both(row, Slot::Digest, Slot::OldChecksum),
+            (0, cdx::Field::UNCOMPRESSED_OFFSET) => has_both(row, Slot::Offset, Slot::UncompressedOffset),
             (0, _) => Slot::named(field.member_name()).is_none(),
             _ => value != *first,
         };
@@ -55,12 +55,12 @@ fn has_both(row: &Row<'_>, first: Slot, second: Slot) -> bool {
 }
 
 fn of_members<'r>(row: &'r Row<'_>, extra: &mut dyn FnMut(&str, Value<'r>)) {
-    let dialect = row.traits.dialect;
+    let dialect = row.flags.dialect;
     members::for_each(row, |name, json| {
         let value = Value::Json(json);
         let is_taken = match Slot::of_member(name.as_bytes(), dialect) {
             _ if json == "null" => return,
-            Some(slot) if value.scalar().is_some_and(|it| Some(&*it) == row.fields.get(slot as usize)) => return,
+            Some(slot) if value.scalar().is_some_and(|it| Some(&*it) == row.fields.get(slot.index())) => return,
             Some(_) => true,
             None => Slot::named(name).is_some(),
         };
@@ -83,17 +83,17 @@ fn of_openwayback<'r>(row: &'r Row<'_>, extra: &mut dyn FnMut(&str, Value<'r>)) 
             .is_some_and(|(name, at)| (row.text(Slot::Filename), row.text(Slot::Offset)) == (Some(name), Some(at)))
     };
     let unused = [
-        (RECORD_TYPE, row.stored(Slot::RECORD_TYPE).filter(|it| !is_implied_type(it))),
+        (RECORD_TYPE, row.stored(Slot::RecordType).filter(|it| !is_implied_type(it))),
         ("mct", row.stored(Slot::Mime).filter(|&it| Some(it) != row.text(Slot::Mime))),
-        ("dig", row.stored(Slot::SecondDigest).filter(|_| row.stored(Slot::Digest).is_some())),
-        ("ref", row.stored(Slot::REF).filter(|it| !is_location(it))),
+        ("dig", row.stored(Slot::LabelledDigest).filter(|_| row.stored(Slot::Digest).is_some())),
+        ("ref", row.stored(Slot::Reference).filter(|it| !is_location(it))),
     ];
     for (name, text) in unused {
         if let Some(text) = text {
             extra(name, Value::Text(text.into()));
         }
     }
-    if row.traits.extras {
+    if row.flags.extras {
         of_members(row, extra);
     }
 }

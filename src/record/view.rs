@@ -38,7 +38,7 @@ impl<'a> Record<'a> {
 
     /// The format of the line. A row of the Wayback server's JSON is given as [`Format::Jsonl`].
     pub fn format(&self) -> Format {
-        match self.row.traits.dialect {
+        match self.row.flags.dialect {
             Dialect::Cdx => Format::Cdx(self.letters.to_legend()),
             Dialect::Cdxj => Format::Cdxj,
             Dialect::OpenWayback => Format::OpenWayback,
@@ -49,7 +49,7 @@ impl<'a> Record<'a> {
     /// Whether the line has this format. Cheaper than comparing with [`Record::format`].
     #[inline]
     pub(crate) fn is_in(&self, format: &Format) -> bool {
-        self.row.traits.dialect == format.dialect()
+        self.row.flags.dialect == format.dialect()
             && !matches!(format, Format::Cdx(legend) if legend.letters != self.letters)
     }
 
@@ -58,7 +58,7 @@ impl<'a> Record<'a> {
     /// A member that is not a string is given as its JSON. `null` is absent.
     pub fn get(&self, name: &str) -> Option<Cow<'_, str>> {
         let common = Slot::named(name).and_then(|slot| self.row.text(slot)).map(Cow::Borrowed);
-        let is_json = self.row.traits.dialect != Dialect::Cdx;
+        let is_json = self.row.flags.dialect != Dialect::Cdx;
         common.or_else(|| self.extra(name)).or_else(|| is_json.then(|| members::get(&self.row, name))?)
     }
 
@@ -80,7 +80,7 @@ impl<'a> Record<'a> {
     /// Whether the line is classic CDX that was read as having raw spaces in a field.
     #[inline]
     pub fn is_repaired(&self) -> bool {
-        self.row.traits.repaired
+        self.row.flags.repaired
     }
 
     /// The JSON block as the caller's own type, which may borrow from the record.
@@ -127,7 +127,7 @@ macro_rules! dialect_record {
 
             #[inline]
             fn try_from(record: Record<'a>) -> Result<Self, Record<'a>> {
-                match record.row.traits.dialect {
+                match record.row.flags.dialect {
                     Dialect::$dialect => Ok(Self { row: record.row $(, $letters: record.$letters)? }),
                     _ => Err(record),
                 }

@@ -59,7 +59,7 @@ impl Columns {
             // `A`, `c` or `v` has a value of its own, and the legend no other place for the common one.
             let ousted = column.slot.filter(|&slot| subject.text(slot).is_some_and(|common| common != text));
             if let Some(slot) = ousted.filter(|_| !name.starts_with(crate::row::OTHER)) {
-                summary.count_dropped(Slot::COMMON[slot as usize].1);
+                summary.count_dropped(Slot::COMMON[slot.index()].1);
             }
             let start = self.extras.len();
             self.extras.push_str(&text);

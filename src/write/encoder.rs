@@ -93,7 +93,7 @@ impl Encoder {
     /// Writes a line of the target's format with its own bytes, unless it has to be rewritten.
     fn copy(&mut self, record: &Record<'_>) -> bool {
         let (start, mut line) = (self.buffer.len(), record.as_bytes());
-        let dialect = record.row.traits.dialect;
+        let dialect = record.row.flags.dialect;
         if self.compact || record.is_repaired() {
             return false;
         }

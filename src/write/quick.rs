@@ -39,8 +39,8 @@ impl Pen<'_> {
 /// Says whether the record was one for this path. If not, nothing was written.
 #[inline(always)]
 pub(super) fn push_cdxj(out: &mut Vec<u8>, record: &Record<'_>) -> bool {
-    let (traits, start) = (record.row.traits, out.len());
-    if traits.dialect != Dialect::Cdx || !traits.plain || traits.extras || record.letters.split().0 != b' ' {
+    let (flags, start) = (record.row.flags, out.len());
+    if flags.dialect != Dialect::Cdx || !flags.plain || flags.extras || record.letters.split().0 != b' ' {
         return false;
     }
     out.resize(start + record.as_bytes().len() + SLACK, 0);
@@ -53,8 +53,8 @@ pub(super) fn push_cdxj(out: &mut Vec<u8>, record: &Record<'_>) -> bool {
 fn write(mut pen: Pen<'_>, record: &Record<'_>) -> Option<usize> {
     let line = record.as_bytes();
     let present = |slot: Slot| {
-        let text = record.row.fields.in_line(slot as usize, 1)?;
-        (text != "-").then(|| record.row.fields.range(slot as usize))
+        let text = record.row.fields.in_line(slot.index(), 1)?;
+        (text != "-").then(|| record.row.fields.range(slot.index()))
     };
     let key = present(Slot::Key).filter(|key| text::is_surely_record(&line[key.clone()]) && line[key.start] != b'{')?;
     let timestamp: &[u8; 14] = line.get(present(Slot::Timestamp)?)?.try_into().ok()?;

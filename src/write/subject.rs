@@ -69,7 +69,7 @@ impl<'r> Subject<'r> {
     #[inline(always)]
     pub(super) fn dialect(self) -> Option<Dialect> {
         match self {
-            Self::Record(record) => Some(record.row.traits.dialect),
+            Self::Record(record) => Some(record.row.flags.dialect),
             Self::Capture(_) => None,
         }
     }
@@ -77,7 +77,7 @@ impl<'r> Subject<'r> {
     /// Whether JSON has nothing to escape in the values, the key and the timestamp aside.
     #[inline(always)]
     pub(super) fn is_plain(self) -> bool {
-        matches!(self, Self::Record(record) if record.row.traits.plain)
+        matches!(self, Self::Record(record) if record.row.flags.plain)
     }
 
     /// The timestamp, also if no such date exists.
@@ -91,7 +91,7 @@ impl<'r> Subject<'r> {
 
     #[inline(always)]
     pub(super) fn may_have_extras(self) -> bool {
-        !matches!(self, Self::Record(it) if !it.row.traits.extras && it.row.traits.dialect != Dialect::OpenWayback)
+        !matches!(self, Self::Record(it) if !it.row.flags.extras && it.row.flags.dialect != Dialect::OpenWayback)
     }
 
     #[inline(always)]

@@ -170,7 +170,7 @@ impl TimeForm {
         let text = record.row.text(Slot::Timestamp)?;
         match number::is_digits(text.as_bytes()) {
             // A bare year has both forms.
-            true if record.row.traits.dialect != crate::row::Dialect::OpenWayback || text.len() > 4 => {
+            true if record.row.flags.dialect != crate::row::Dialect::OpenWayback || text.len() > 4 => {
                 Some(Self::Digits)
             }
             _ => record.timestamp().map(|_| Self::W3cdtf),
