@@ -2,7 +2,8 @@
 //!
 //! `CDXKIT_BENCH_ARCHIVE` names a gzip archive to use instead of the generated ones.
 
-#[path = "../tests/archive_support/mod.rs"]
+#[path = "../tests/support/archive.rs"]
+#[allow(dead_code, reason = "the tests use the rest")]
 mod archive_support;
 mod support;
 

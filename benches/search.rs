@@ -36,7 +36,7 @@ fn lookups(folder: &Path, lines: &[&[u8]]) {
     std::fs::write(&keys_path, keys.join("\n")).unwrap();
 
     let mut pywb = Command::new(support::peers().join("venv/bin/python"));
-    pywb.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/peers/binsearch.py")).args([&path, &keys_path]);
+    pywb.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/peers/binsearch.py")).args([&path, &keys_path]);
     let mut pywb = pywb.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("`.ci/run` installs pywb");
     let (mut requests, mut answers) = (pywb.stdin.take().unwrap(), BufReader::new(pywb.stdout.take().unwrap()).lines());
 

@@ -1,6 +1,7 @@
 //! What the benchmarks share: seeded input, and ratios between contenders in one run.
 #![allow(dead_code, reason = "each benchmark uses a part")]
 
+#[path = "../../tests/support/generate.rs"]
 pub mod generate;
 
 use criterion::measurement::WallTime;
@@ -64,5 +65,5 @@ impl<'c> Race<'c> {
 /// The folder with the Python and Node peers, which `.ci/run` installs.
 pub fn peers() -> std::path::PathBuf {
     std::env::var_os("CDXKIT_PEERS")
-        .map_or_else(|| concat!(env!("CARGO_MANIFEST_DIR"), "/target/peers").into(), Into::into)
+        .map_or_else(|| concat!(env!("CARGO_MANIFEST_DIR"), "/../target/peers").into(), Into::into)
 }

@@ -1,4 +1,4 @@
-//! The properties that the fuzz targets assert. `tests/fuzz_inputs.rs` replays the kept inputs through them.
+//! The properties that the fuzz targets assert. `tests/fuzz/mod.rs` replays the kept inputs through them.
 
 pub mod archive;
 pub mod cdx;

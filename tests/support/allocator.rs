@@ -1,4 +1,4 @@
-//! An allocator that keeps count for each thread. A test file that uses it makes it the global one.
+//! An allocator that keeps count for each thread. A program that uses it makes it the global one.
 #![allow(unsafe_code, reason = "an allocator cannot be written without it")]
 
 use std::alloc::{GlobalAlloc, Layout, System};

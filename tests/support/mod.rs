@@ -1,5 +1,5 @@
 //! What the integration tests share.
-#![allow(dead_code, reason = "each test file uses a part")]
+#![allow(dead_code, reason = "each test program uses a part")]
 
 use cdxkit::{Format, Record, Writer};
 use std::io::{self, Read, Write};
@@ -8,8 +8,9 @@ use std::process::{Command, Stdio};
 use std::sync::Once;
 
 pub mod allocator;
-#[path = "../../benches/support/generate.rs"]
+pub mod archive;
 pub mod generate;
+pub mod sort;
 pub mod zipnum;
 
 pub fn data(path: &str) -> PathBuf {

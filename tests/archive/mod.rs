@@ -1,0 +1,7 @@
+//! Fetching from WARC and ARC files, and indexing them.
+
+mod damage;
+mod fetch;
+mod indexing;
+mod peers;
+mod revisits;

@@ -1,0 +1,3 @@
+//! Checking indexes against their specifications.
+
+pub mod findings;

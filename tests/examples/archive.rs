@@ -1,0 +1,62 @@
+//! The `fetch` and `index_warc` examples, as an archivist runs them.
+
+use crate::support::archive::*;
+use crate::support::{example, gzip};
+use std::fs;
+
+fn records() -> [Vec<u8>; 2] {
+    let revisit = Warc::new("revisit", URL, http("", "")).with("WARC-Date", "2025-01-01T00:00:00Z");
+    let revisit = revisit.with("WARC-Payload-Digest", sha1(CHUNKS).as_str());
+    [Warc::new("response", URL, http(CHUNKED, CHUNKS)).bytes(), revisit.bytes()]
+}
+
+/// A folder with `a.warc.gz`, `b.warc.gz` and their `index`.
+fn collection() -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    let [a, b, index] = ["a.warc.gz", "b.warc.gz", "index"].map(|name| folder.path().join(name));
+    [&a, &b].into_iter().zip(records()).for_each(|(path, record)| fs::write(path, gzip(&record)).unwrap());
+    let ran = example("index_warc", &[&a, &b, &"-o", &index], b"");
+    assert_eq!((ran.status, &*ran.stderr), (0, ""));
+    folder
+}
+
+#[test]
+fn fetch_prints_the_latest_or_the_closest_record_or_the_payload_behind_a_revisit() {
+    let folder = collection();
+    let (index, [response, revisit]) = (folder.path().join("index"), records());
+    assert_eq!(example("fetch", &[&index, &"example.org"], b"").stdout, revisit);
+    assert_eq!(example("fetch", &[&index, &URL, &"--closest", &"2024"], b"").stdout, response);
+    let ran = example("fetch", &[&index, &URL, &"--payload", &"--verify", &"--archives", &folder.path()], b"");
+    assert_eq!((ran.status, ran.text()), (0, "hello world"));
+}
+
+#[test]
+fn fetch_tells_bad_input_from_being_unable_to_run_and_leaves_no_file() {
+    let folder = collection();
+    let [index, original, output] = ["index", "a.warc.gz", "out"].map(|name| folder.path().join(name));
+    let fails = |url: &str, status, message: &str| {
+        let ran = example("fetch", &[&index, &url, &"--payload", &"-o", &output], b"");
+        assert!(ran.status == status && ran.stderr.contains(message) && !output.exists(), "{}", ran.stderr);
+    };
+    fails("example.com", 1, "no capture of example.com");
+    let member = fs::read(&original).unwrap();
+    fs::write(&original, &member[..member.len() - 3]).unwrap();
+    fails(URL, 1, "a.warc.gz: offset 0: the record is truncated");
+    fs::write(&original, Warc::response(URL, "changed").bytes()).unwrap();
+    let ran = example("fetch", &[&index, &URL, &"--verify"], b"");
+    assert!(ran.status == 1 && ran.stdout.is_empty() && ran.stderr.contains("does not have the digest"));
+    fs::remove_file(&original).unwrap();
+    fails(URL, 2, "a.warc.gz");
+    fs::write(&index, fs::read_to_string(&index).unwrap().lines().nth(1).unwrap()).unwrap();
+    fails(URL, 1, "b.warc.gz: offset 0: the revisit is unresolved");
+}
+
+#[test]
+fn index_warc_keeps_the_lines_before_a_damaged_record() {
+    let members = records().map(|record| gzip(&record));
+    let archive = members.concat();
+    let ran = example("index_warc", &[&"--to", &"cdx11"], &archive[..archive.len() - 20]);
+    assert_eq!((ran.status, ran.text().lines().count()), (1, 2));
+    assert!(ran.stderr.starts_with(&format!("-: offset {}: the record is truncated", members[0].len())));
+    assert_eq!(example("index_warc", &[&"no-such.warc"], b"").status, 2);
+}

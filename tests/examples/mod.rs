@@ -1,0 +1,7 @@
+//! The example programs, as an archivist runs them. An emulated platform skips this module.
+
+mod archive;
+mod check;
+mod convert;
+mod lookup;
+mod sort;

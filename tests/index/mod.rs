@@ -1,0 +1,9 @@
+//! Sorting, searching and ZipNum.
+
+mod search;
+mod search_properties;
+mod sort_failures;
+mod sort_headers;
+mod sort_properties;
+mod zipnum_pywb;
+mod zipnum_write;

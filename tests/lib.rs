@@ -1,0 +1,11 @@
+//! The integration tests, with a module for each layer. Those that count allocations are in `memory/`.
+
+mod archive;
+mod check;
+mod examples;
+mod fuzz;
+mod index;
+mod read;
+mod record;
+mod support;
+mod surt;

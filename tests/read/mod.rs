@@ -1,0 +1,4 @@
+//! Whole files and streams.
+
+mod corpus;
+mod streams;

@@ -1,0 +1,6 @@
+//! Keys: profiles, requests and detection.
+
+mod peers;
+mod properties;
+mod rules;
+mod vectors;
