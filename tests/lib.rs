@@ -7,5 +7,6 @@ mod fuzz;
 mod index;
 mod read;
 mod record;
+mod release;
 mod support;
 mod surt;
