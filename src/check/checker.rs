@@ -1,9 +1,9 @@
-//! The options of a check.
+//! The public entry to a check: its options, and what it is run on.
 
-use super::Findings;
-use super::findings::Input;
+use super::driver::{Findings, Input};
+use super::options::Options;
 use crate::cdx::Legend;
-use crate::index::catalog::Catalog;
+use crate::index::open::Catalog;
 use crate::source::{Source, Storage};
 use crate::{Limits, index};
 use std::io::Read;
@@ -26,45 +26,42 @@ use std::sync::Arc;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Checker {
-    pub(super) keys: bool,
-    pub(super) repeats: u64,
-    pub(super) legend: Option<Legend>,
-    pub(super) limits: Limits,
+    options: Options,
 }
 
 impl Checker {
     /// Checks everything, and gives out every finding.
     pub fn new() -> Self {
-        Self { keys: true, repeats: u64::MAX, legend: None, limits: Limits::new() }
+        Self { options: Options { keys: true, repeats: u64::MAX, legend: None, limits: Limits::new() } }
     }
 
     /// Whether to compare each key with those that the profiles give its URL, which is most of the work.
     pub fn keys(mut self, yes: bool) -> Self {
-        self.keys = yes;
+        self.options.keys = yes;
         self
     }
 
     /// Gives out only this many findings of each code. The rest are still counted.
     pub fn repeats(mut self, count: u64) -> Self {
-        self.repeats = count;
+        self.options.repeats = count;
         self
     }
 
     /// Reads classic CDX that states no legend with this one, instead of inferring it.
     pub fn legend(mut self, legend: Legend) -> Self {
-        self.legend = Some(legend);
+        self.options.legend = Some(legend);
         self
     }
 
     /// Reads within these limits instead of the default ones.
     pub fn limits(mut self, limits: Limits) -> Self {
-        self.limits = limits;
+        self.options.limits = limits;
         self
     }
 
     /// Checks the lines of a stream, gzip or not.
     pub fn stream<'a>(&self, stream: impl Read + Send + 'a) -> Findings<'a> {
-        Findings::new(self.clone(), vec![Input::Stream(Box::new(stream))])
+        Findings::new(self.options.clone(), vec![Input::Stream(Box::new(stream))])
     }
 
     /// Checks a file, a ZipNum set by its summary, or the indexes in a WACZ or a folder.
@@ -106,10 +103,10 @@ impl Checker {
         &self,
         add: impl FnOnce(&mut Catalog) -> Result<(), index::Error>,
     ) -> Result<Findings<'static>, index::Error> {
-        let mut catalog = Catalog::new(self.limits);
+        let mut catalog = Catalog::new(self.options.limits);
         catalog.keeps_whole_keys = true;
         add(&mut catalog)?;
-        Ok(Findings::new(self.clone(), catalog.found.into_iter().map(Input::Found).collect()))
+        Ok(Findings::new(self.options.clone(), catalog.found.into_iter().map(Input::Found).collect()))
     }
 }
 

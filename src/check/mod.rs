@@ -6,35 +6,17 @@
 
 mod checker;
 mod code;
+mod driver;
 mod finding;
-mod findings;
-mod keys;
-mod lines;
-mod openwayback;
-mod order;
+mod options;
 mod report;
-mod values;
-mod zipnum;
+mod rules;
+mod single_record;
+mod sink;
 
 pub use checker::Checker;
 pub use code::{Code, Severity};
+pub use driver::Findings;
 pub use finding::Finding;
-pub use findings::Findings;
 pub use report::Report;
-
-/// The findings of one record on its own, its key included. They have no file and no line.
-///
-/// ```
-/// use cdxkit::check::{self, Code};
-///
-/// let line = "org,example)/ 20240230000000 http://example.org/ text/html 200 - 1043";
-/// let record = cdxkit::records(line).next().unwrap()?;
-/// assert_eq!(check::record(&record)[0].code(), Code::ImpossibleDate);
-/// # Ok::<(), cdxkit::Error>(())
-/// ```
-pub fn record(record: &crate::Record<'_>) -> Vec<Finding> {
-    let mut sink = finding::Sink::new(u64::MAX);
-    values::check(record, &mut sink);
-    keys::Keys::default().check(record, &mut sink);
-    sink.queue.into()
-}
+pub use single_record::record;

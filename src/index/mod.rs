@@ -3,19 +3,15 @@
 //! An [`Index`] answers a [`Query`] with a [`Search`]. [`sort`] puts indexes in the order that this
 //! needs, and [`zipnum`] writes them compressed.
 
-mod builder;
-pub(crate) mod catalog;
 mod error;
-pub(crate) mod file;
+pub(crate) mod key_layout;
+pub(crate) mod open;
 mod output_file;
-mod query;
 mod search;
 pub mod sort;
 pub(crate) mod threads;
 pub mod zipnum;
 
-pub use builder::{Index, IndexBuilder};
 pub use error::{Error, ErrorKind};
 pub use output_file::OutputFile;
-pub use query::{Collapse, Query};
-pub use search::Search;
+pub use search::{Collapse, Index, IndexBuilder, Query, Search};

@@ -4,8 +4,8 @@
 //! is given out once it is nearer than every promise, so an exact search reads little more than it gives.
 
 use super::cursor::Cursor;
+use super::query::Options;
 use crate::Record;
-use crate::index::query::Options;
 use crate::index::{Error, ErrorKind};
 use crate::value::Timestamp;
 use std::collections::BTreeSet;
@@ -13,7 +13,7 @@ use std::collections::BTreeSet;
 /// Beyond this many records at the very same distance, they are given out as they come.
 const MAX_TIES: usize = 4096;
 
-pub(super) struct Closest {
+pub(super) struct ClosestMerge {
     target: i128,
     /// Each cursor, and the least distance that it can still give.
     cursors: Vec<(i128, Cursor)>,
@@ -28,7 +28,7 @@ fn memory_of(record: &Record<'_>) -> usize {
     record.as_bytes().len() + 2 * size_of::<Record<'_>>()
 }
 
-impl Closest {
+impl ClosestMerge {
     pub(super) fn new(cursors: Vec<Cursor>, target: Timestamp) -> Self {
         let cursors = cursors.into_iter().map(|cursor| (i128::MIN, cursor)).collect();
         Self { target: target.instant(), cursors, pool: BTreeSet::new(), arrivals: 0, ties: 0, memory: 0 }
@@ -37,10 +37,10 @@ impl Closest {
     /// No more than `wanted` records will be asked for.
     pub(super) fn next(&mut self, options: &Options, wanted: usize) -> Result<Option<Record<'static>>, Error> {
         while let Some(index) = (0..self.cursors.len()).min_by_key(|&index| self.cursors[index].0) {
-            let (promise, cursor) = &mut self.cursors[index];
+            let (least_distance, cursor) = &mut self.cursors[index];
             let nearest = self.pool.first().map_or(i128::MAX, |entry| entry.0);
-            self.ties = if nearest == *promise { self.ties + 1 } else { 0 };
-            if nearest < *promise || self.ties > MAX_TIES {
+            self.ties = if nearest == *least_distance { self.ties + 1 } else { 0 };
+            if nearest < *least_distance || self.ties > MAX_TIES {
                 break;
             }
             let Some(record) = cursor.next(options)? else {
@@ -48,8 +48,9 @@ impl Closest {
                 continue;
             };
             let after = record.timestamp().map(|time| time.instant() - self.target);
-            if let Some(after) = after.filter(|_| cursor.stretch.is_by_time) {
-                *promise = if cursor.stretch.is_backward { -after } else { after } - cursor.file.shape.slack();
+            if let Some(after) = after.filter(|_| cursor.range.is_by_time) {
+                *least_distance =
+                    if cursor.range.is_backward { -after } else { after } - cursor.file.key_layout.slack();
             }
             self.arrivals += 1;
             self.memory += memory_of(&record);

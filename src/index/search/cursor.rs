@@ -2,9 +2,9 @@
 //!
 //! No state changes before a read has succeeded, so a read that would block can be tried again.
 
+use super::file::{LineBlock, PAGE, SortedFile};
+use super::query::Options;
 use crate::Record;
-use crate::index::file::{Block, PAGE, SortedFile};
-use crate::index::query::Options;
 use crate::index::{Error, ErrorKind};
 use crate::read::LineParser;
 use crate::surt::KeyRange;
@@ -14,7 +14,7 @@ use std::sync::Arc;
 const LAST_REACH: u64 = 1 << 20;
 
 /// The lines from `lower` up to `upper` that have a key in one of the ranges.
-pub(super) struct Stretch {
+pub(super) struct LineRange {
     pub(super) lower: Vec<u8>,
     pub(super) upper: Vec<u8>,
     pub(super) keys: Vec<KeyRange>,
@@ -25,11 +25,11 @@ pub(super) struct Stretch {
 
 pub(super) struct Cursor {
     pub(super) file: Arc<SortedFile>,
-    pub(super) stretch: Stretch,
+    pub(super) range: LineRange,
     parser: LineParser,
-    block: Option<Arc<Block>>,
+    block: Option<Arc<LineBlock>>,
     /// The last block with lines before this one, which this one has to follow in order.
-    passed: Option<Arc<Block>>,
+    passed: Option<Arc<LineBlock>>,
     /// How many of the block's lines stand before the cursor.
     index: usize,
     reach: u64,
@@ -39,11 +39,11 @@ pub(super) struct Cursor {
 }
 
 impl Cursor {
-    pub(super) fn new(file: Arc<SortedFile>, stretch: Stretch) -> Self {
-        let (parser, is_done) = (file.parser.clone(), stretch.lower >= stretch.upper);
+    pub(super) fn new(file: Arc<SortedFile>, range: LineRange) -> Self {
+        let (parser, is_done) = (file.parser.clone(), range.lower >= range.upper);
         Self {
             file,
-            stretch,
+            range,
             parser,
             block: None,
             passed: None,
@@ -58,18 +58,18 @@ impl Cursor {
     /// The next record that the options admit.
     pub(super) fn next(&mut self, options: &Options) -> Result<Option<Record<'static>>, Error> {
         while !self.is_done {
-            let index = if self.stretch.is_backward { self.index.wrapping_sub(1) } else { self.index };
+            let index = if self.range.is_backward { self.index.wrapping_sub(1) } else { self.index };
             let Some((block, line)) = self.block.as_ref().and_then(|block| Some((block, block.line(index)?))) else {
                 self.enter_next_block()?;
                 continue;
             };
-            self.index = if self.stretch.is_backward { index } else { index + 1 };
-            let Stretch { lower, upper, keys, is_backward, .. } = &self.stretch;
+            self.index = if self.range.is_backward { index } else { index + 1 };
+            let LineRange { lower, upper, keys, is_backward, .. } = &self.range;
             self.is_done = if *is_backward { line < &lower[..] } else { line >= &upper[..] };
             if self.is_done {
                 break;
             }
-            let key = self.file.shape.key(line);
+            let key = self.file.key_layout.key(line);
             if !keys.iter().any(|range| range.contains(&key)) {
                 continue;
             }
@@ -87,7 +87,7 @@ impl Cursor {
     }
 
     fn enter_next_block(&mut self) -> Result<(), Error> {
-        let Stretch { lower, upper, is_backward, .. } = &self.stretch;
+        let LineRange { lower, upper, is_backward, .. } = &self.range;
         let (start, places) = (if *is_backward { upper } else { lower }, self.file.places());
         let edge = self.block.as_ref().map(|block| if *is_backward { block.places.start } else { block.places.end });
         if self.checked_edge != edge {
@@ -121,8 +121,8 @@ impl Cursor {
             self.file.gap_at(near_edge).map_or(Ok(()), Err)?;
         }
         let pair = self.passed.as_ref().map(|passed| if *is_backward { (&*block, passed) } else { (passed, &*block) });
-        let is_in_order = |(earlier, later): &(&Arc<Block>, &Arc<Block>)| {
-            earlier.last_line().zip(later.line(0)).is_none_or(|(a, b)| self.file.shape.is_in_order(a, b))
+        let is_in_order = |(earlier, later): &(&Arc<LineBlock>, &Arc<LineBlock>)| {
+            earlier.last_line().zip(later.line(0)).is_none_or(|(a, b)| self.file.key_layout.is_in_order(a, b))
         };
         let between = pair.filter(|pair| !is_in_order(pair)).map(|(_, later)| later.position(0));
         match between.or(block.disorder.map(|line| block.position(line))) {

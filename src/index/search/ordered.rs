@@ -1,12 +1,12 @@
 //! Merges cursors that all run in one direction.
 
 use super::cursor::Cursor;
+use super::query::Options;
 use crate::Record;
 use crate::index::Error;
-use crate::index::query::Options;
 use std::collections::BTreeMap;
 
-pub(super) struct Ordered {
+pub(super) struct OrderedMerge {
     /// The cursors that have no record among the heads, and may have more.
     waiting: Vec<Cursor>,
     /// Each other cursor's next record, by time if that counts, by line, and then by arrival.
@@ -16,7 +16,7 @@ pub(super) struct Ordered {
     is_reverse: bool,
 }
 
-impl Ordered {
+impl OrderedMerge {
     pub(super) fn new(cursors: Vec<Cursor>, is_by_time: bool, is_reverse: bool) -> Self {
         Self { waiting: cursors, heads: BTreeMap::new(), arrivals: 0, is_by_time, is_reverse }
     }

@@ -1,9 +1,9 @@
 //! From a query to the stretches of a file that can hold its captures.
 
-use super::cursor::{Cursor, Stretch};
-use crate::index::Query;
-use crate::index::file::SortedFile;
-use crate::index::query::Target;
+use super::cursor::{Cursor, LineRange};
+use super::file::SortedFile;
+use super::query::Query;
+use super::query::Target;
 use crate::surt::{self, KeyRange};
 use std::sync::Arc;
 
@@ -13,7 +13,7 @@ pub(super) fn push_cursors(file: &Arc<SortedFile>, query: &Query, cursors: &mut 
         Target::Url(url) => surt::ranges_of_all(&file.profiles, &file.respelled, url, query.kind),
     };
     // A range whose lines lie within another's is searched with it, so that no line comes twice.
-    let mut ranges: Vec<_> = ranges.into_iter().map(|range| (file.shape.prefix(&range), range)).collect();
+    let mut ranges: Vec<_> = ranges.into_iter().map(|range| (file.key_layout.prefix(&range), range)).collect();
     ranges.sort_unstable();
     let mut ranges = ranges.into_iter().peekable();
     while let Some((prefix, range)) = ranges.next() {
@@ -21,15 +21,16 @@ pub(super) fn push_cursors(file: &Arc<SortedFile>, query: &Query, cursors: &mut 
         keys.extend(
             std::iter::from_fn(|| ranges.next_if(|(inner, _)| inner.starts_with(&prefix))).map(|(_, range)| range),
         );
-        let is_by_time = keys.iter().all(|range| range.is_exact() && *range == keys[0]) && file.shape.can_seek_time();
+        let is_by_time =
+            keys.iter().all(|range| range.is_exact() && *range == keys[0]) && file.key_layout.can_seek_time();
 
         let options = &query.options;
         let [from, to, closest] = [options.from, options.to, options.closest].map(|time| time.filter(|_| is_by_time));
-        let upper = file.shape.upper_bound(&prefix, to);
-        let middle = closest.map(|_| file.shape.lower_bound(&prefix, closest));
-        let lower = if from.is_some() { file.shape.lower_bound(&prefix, from) } else { prefix };
+        let upper = file.key_layout.upper_bound(&prefix, to);
+        let middle = closest.map(|_| file.key_layout.lower_bound(&prefix, closest));
+        let lower = if from.is_some() { file.key_layout.lower_bound(&prefix, from) } else { prefix };
         let mut push = |lower, upper, keys, is_backward| {
-            cursors.push(Cursor::new(file.clone(), Stretch { lower, upper, keys, is_backward, is_by_time }));
+            cursors.push(Cursor::new(file.clone(), LineRange { lower, upper, keys, is_backward, is_by_time }));
         };
         match middle {
             Some(middle) => {

@@ -3,20 +3,16 @@
 //! A [`Sorter`] reads any number of [`Input`]s and writes one [`Output`]: a stream, a file or a
 //! ZipNum set. Records keep their bytes, and headers stand once at the top.
 
-mod batch;
-mod chunk;
 mod error;
-mod group;
+mod headers;
 mod input;
-mod intake;
-mod merge;
+mod input_reader;
+mod merge_group;
+mod options;
 mod output;
-mod pool;
 mod report;
-mod run;
+mod runs;
 mod sorter;
-mod top;
-mod tournament;
 
 pub use error::Error;
 pub use input::Input;

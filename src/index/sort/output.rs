@@ -1,7 +1,8 @@
 //! Where the sorted lines go.
 
-use super::top::Top;
-use super::{Error, Sorter};
+use super::error::Error;
+use super::headers::OutputHeaders;
+use super::options::Options;
 use crate::index::{OutputFile, zipnum};
 use flate2::write::GzEncoder;
 use std::fmt;
@@ -68,16 +69,16 @@ impl<'a> Output<'a> {
         path.ok().filter(|path| path.metadata().is_ok_and(|it| it.is_file() && it.len() > 0))
     }
 
-    pub(super) fn open(self, sorter: &Sorter) -> Result<Sink<'a>, Error> {
+    pub(super) fn open(self, options: &Options) -> Result<OpenOutput<'a>, Error> {
         let gzip = self.is_gzip.then(|| Box::new(GzEncoder::new(Vec::new(), flate2::Compression::default())));
         let target = match self.place {
             Place::Stream(stream) => Target::Stream(stream),
             Place::File(path) => Target::File(OutputFile::create(path)?),
-            Place::ZipNum(folder, options) => {
-                return Ok(Sink::ZipNum(Box::new(options.threads(sorter.thread_count()).create(folder)?)));
+            Place::ZipNum(folder, builder) => {
+                return Ok(OpenOutput::ZipNum(Box::new(builder.threads(options.thread_count()).create(folder)?)));
             }
         };
-        Ok(Sink::Text(target, gzip))
+        Ok(OpenOutput::Text(target, gzip))
     }
 }
 
@@ -94,7 +95,7 @@ impl fmt::Debug for Output<'_> {
 }
 
 /// An open output.
-pub(super) enum Sink<'a> {
+pub(super) enum OpenOutput<'a> {
     /// The encoder has a buffer of its own, since one that is dropped would end its stream as if all were well.
     Text(Target<'a>, Option<Box<GzEncoder<Vec<u8>>>>),
     ZipNum(Box<zipnum::Writer>),
@@ -114,11 +115,11 @@ impl Target<'_> {
     }
 }
 
-impl Sink<'_> {
-    pub(super) fn begin(&mut self, top: &Top) -> Result<(), Error> {
-        match (&mut *self, &top.format) {
-            (Self::Text(..), _) => self.write((top.legend_line() + &top.header_lines()).as_bytes()),
-            (Self::ZipNum(writer), Some(format)) => Ok(writer.begin(format.clone(), &top.header_lines())?),
+impl OpenOutput<'_> {
+    pub(super) fn begin(&mut self, headers: &OutputHeaders) -> Result<(), Error> {
+        match (&mut *self, &headers.format) {
+            (Self::Text(..), _) => self.write((headers.legend_line() + &headers.header_lines()).as_bytes()),
+            (Self::ZipNum(writer), Some(format)) => Ok(writer.begin(format.clone(), &headers.header_lines())?),
             (Self::ZipNum(_), None) => Ok(()),
         }
     }

@@ -1,22 +1,20 @@
 //! The options, and the steps of a sort and of a merge.
 
-use super::batch::{Batch, Batcher};
-use super::group::{self, Group};
-use super::intake::Intake;
-use super::output::Sink;
-use super::run::{Run, Spool};
-use super::{Error, Event, Input, Output, Report, chunk, merge, pool};
+use super::error::Error;
+use super::input::Input;
+use super::input_reader::InputReader;
+use super::merge_group::{self, MergeGroup};
+use super::options::Options;
+use super::output::{OpenOutput, Output};
+use super::report::{Event, Report};
+use super::runs::batch::{Batch, Batcher};
+use super::runs::run::{Run, Spool};
+use super::runs::{chunk, merge, pool};
 use crate::Limits;
 use crate::cdx::Legend;
-use crate::index::threads;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 const LEAST_MEMORY: usize = 4 << 10;
-
-/// Beyond the first few, a thread needs this much of the budget. Its chunks would be small
-/// otherwise, and glibc reserves 64 MiB of address space for each thread that allocates.
-const MEMORY_PER_THREAD: usize = 16 << 20;
-const FEW_THREADS: usize = 4;
 
 /// Sorts or merges indexes in byte order, as `LC_ALL=C sort` does, within a memory budget.
 ///
@@ -43,26 +41,30 @@ const FEW_THREADS: usize = 4;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Sorter {
-    pub(super) memory: usize,
-    threads: usize,
-    pub(super) is_unique: bool,
-    temporary_folder: Option<PathBuf>,
-    pub(super) limits: Limits,
-    pub(super) legend: Option<Legend>,
+    options: Options,
 }
 
 impl Sorter {
     /// A sorter with 64 MiB of memory, on all cores, that keeps duplicates.
     pub fn new() -> Self {
         let limits = Limits::new();
-        Self { memory: 64 << 20, threads: 0, is_unique: false, temporary_folder: None, limits, legend: None }
+        Self {
+            options: Options {
+                memory: 64 << 20,
+                threads: 0,
+                is_unique: false,
+                temporary_folder: None,
+                limits,
+                legend: None,
+            },
+        }
     }
 
     /// The budget in bytes, at least 4 KiB. What does not fit goes to temporary files.
     ///
     /// A few MiB of buffers come on top, and so do a few copies of a line that is too long to fit.
     pub fn memory(mut self, bytes: usize) -> Self {
-        self.memory = bytes.max(LEAST_MEMORY);
+        self.options.memory = bytes.max(LEAST_MEMORY);
         self
     }
 
@@ -71,31 +73,31 @@ impl Sorter {
     /// More than four are used only with 16 MiB of the budget for each. Where none can be started,
     /// the caller's thread does all the work.
     pub fn threads(mut self, count: usize) -> Self {
-        self.threads = count;
+        self.options.threads = count;
         self
     }
 
     /// Writes identical lines once. Lines that share only the key and the timestamp all stay.
     pub fn unique(mut self, yes: bool) -> Self {
-        self.is_unique = yes;
+        self.options.is_unique = yes;
         self
     }
 
     /// Where temporary files go, instead of [`std::env::temp_dir`].
     pub fn temporary_folder(mut self, folder: impl AsRef<Path>) -> Self {
-        self.temporary_folder = Some(folder.as_ref().into());
+        self.options.temporary_folder = Some(folder.as_ref().into());
         self
     }
 
     /// Reads within these limits instead of the default ones. No line may be longer than 1 GiB.
     pub fn limits(mut self, limits: Limits) -> Self {
-        self.limits = limits.line_length(limits.line_length.min(chunk::LARGEST));
+        self.options.limits = limits.line_length(limits.line_length.min(chunk::LARGEST));
         self
     }
 
     /// The legend of classic CDX inputs that have none. Unlike one that is inferred, it is written.
     pub fn legend(mut self, legend: Legend) -> Self {
-        self.legend = Some(legend);
+        self.options.legend = Some(legend);
         self
     }
 
@@ -138,19 +140,19 @@ impl Sorter {
         output: Output<'_>,
         notify: &mut dyn FnMut(Event<'_>),
     ) -> Result<Report, Error> {
-        let mut intake = Intake::new(self, output.replaced(), notify);
-        let sink = output.open(self)?;
-        let runs = pool::runs(self, |pool| {
+        let mut input_reader = InputReader::new(&self.options, output.replaced(), notify);
+        let sink = output.open(&self.options)?;
+        let runs = pool::runs(&self.options, |pool| {
             for input in inputs {
-                let mut feed = intake.open(input)?;
-                while let Some(pushed) = intake.next(&mut feed, |line| pool.push(line))? {
+                let mut opened = input_reader.open(input)?;
+                while let Some(pushed) = input_reader.next(&mut opened, |line| pool.push(line))? {
                     pushed?;
                 }
-                intake.gather(&feed)?;
+                input_reader.collect_headers(&opened)?;
             }
             Ok(())
         })?;
-        self.write_runs(runs, intake, sink)
+        self.write_runs(runs, input_reader, sink)
     }
 
     fn merge_all(
@@ -159,42 +161,43 @@ impl Sorter {
         output: Output<'_>,
         notify: &mut dyn FnMut(Event<'_>),
     ) -> Result<Report, Error> {
-        let mut intake = Intake::new(self, output.replaced(), notify);
-        let (mut sink, mut inputs) = (output.open(self)?, inputs.peekable());
-        let (mut spool, mut runs) = (self.spool(), Vec::new());
+        let mut input_reader = InputReader::new(&self.options, output.replaced(), notify);
+        let (mut sink, mut inputs) = (output.open(&self.options)?, inputs.peekable());
+        let (mut spool, mut runs) = (Spool::new(&self.options), Vec::new());
         while inputs.peek().is_some() {
-            let group = Group::open(self, &mut intake, inputs.by_ref().take(group::fan_in(self)))?;
+            let group = MergeGroup::open(
+                &self.options,
+                &mut input_reader,
+                inputs.by_ref().take(merge_group::fan_in(&self.options)),
+            )?;
             if runs.is_empty() && inputs.peek().is_none() {
-                sink.begin(&intake.top)?;
-                let mut batcher = Batcher::new(self.is_unique, |batch: &mut Batch| sink.write(&batch.bytes));
-                group.merge(self, &mut intake, |line| batcher.push(line))?;
+                sink.begin(&input_reader.headers)?;
+                let mut batcher = Batcher::new(self.options.is_unique, |batch: &mut Batch| sink.write(&batch.bytes));
+                group.merge(&self.options, &mut input_reader, |line| batcher.push(line))?;
                 let duplicates = batcher.finish()?;
-                intake.check_loss()?;
-                return sink.commit().map(|()| intake.report(duplicates));
+                input_reader.check_loss()?;
+                return sink.commit().map(|()| input_reader.report(duplicates));
             }
-            runs.push(spool.write(|run| group.merge(self, &mut intake, |line| Ok(run.push(line)?)))?);
+            runs.push(spool.write(|run| group.merge(&self.options, &mut input_reader, |line| Ok(run.push(line)?)))?);
         }
         drop(spool);
-        self.write_runs(runs, intake, sink)
+        self.write_runs(runs, input_reader, sink)
     }
 
-    fn write_runs(&self, runs: Vec<Run>, mut intake: Intake<'_>, mut sink: Sink<'_>) -> Result<Report, Error> {
-        intake.check_loss()?;
-        sink.begin(&intake.top)?;
-        let duplicates = merge::batches(self, runs, |batch| {
+    fn write_runs(
+        &self,
+        runs: Vec<Run>,
+        mut input_reader: InputReader<'_>,
+        mut sink: OpenOutput<'_>,
+    ) -> Result<Report, Error> {
+        input_reader.check_loss()?;
+        sink.begin(&input_reader.headers)?;
+        let duplicates = merge::batches(&self.options, runs, |batch| {
             sink.write(&batch.bytes)?;
-            (intake.notify)(Event::Writing { records: batch.seen, total: intake.records });
+            (input_reader.notify)(Event::Writing { records: batch.seen, total: input_reader.records });
             Ok(())
         })?;
-        sink.commit().map(|()| intake.report(duplicates))
-    }
-
-    pub(super) fn thread_count(&self) -> usize {
-        threads::count(self.threads).min(FEW_THREADS.max(self.memory / MEMORY_PER_THREAD))
-    }
-
-    pub(super) fn spool(&self) -> Spool<'_> {
-        Spool::new(self.temporary_folder.as_deref())
+        sink.commit().map(|()| input_reader.report(duplicates))
     }
 }
 

@@ -1,6 +1,7 @@
 //! Blocks on their way from lines to gzip members.
 
-use super::{Layout, layout};
+use super::layout::Layout;
+use super::summary_line::start_of;
 use crate::value::{Algorithm, Digest};
 use flate2::write::GzEncoder;
 use std::io::{self, Write};
@@ -8,7 +9,7 @@ use std::sync::Mutex;
 use std::thread;
 
 #[derive(Default)]
-pub(super) struct Block {
+pub(super) struct PendingBlock {
     /// The text, and after [`compress`] the gzip member.
     pub(super) bytes: Vec<u8>,
     pub(super) records: usize,
@@ -21,10 +22,10 @@ pub(super) fn capacity(limit: usize) -> usize {
     limit.saturating_sub(limit / 512 + 32)
 }
 
-impl Block {
+impl PendingBlock {
     pub(super) fn push(&mut self, line: &[u8]) {
         if self.records == 0 {
-            self.start = layout::start_of(line).into();
+            self.start = start_of(line).into();
         }
         self.records += 1;
         self.bytes.reserve(line.len() + 1);
@@ -44,7 +45,7 @@ impl Block {
 }
 
 /// Compresses all `blocks`, on this thread and on as many more as start.
-pub(super) fn compress(blocks: &mut [Block], layout: Layout, threads: usize) -> io::Result<()> {
+pub(super) fn compress(blocks: &mut [PendingBlock], layout: Layout, threads: usize) -> io::Result<()> {
     let threads = threads.min(blocks.len());
     let queue = Mutex::new(blocks.iter_mut());
     let work = || std::iter::from_fn(|| queue.lock().ok()?.next()).try_for_each(|block| block.compress(layout));

@@ -1,10 +1,13 @@
-//! The options of a writer, and the files that they name.
+//! The public builder of ZipNum writers.
 
-use super::{Error, Layout, Writer};
+use super::error::Error;
+use super::layout::Layout;
+use super::options::{Options, commit};
+use super::writer::Writer;
 use crate::Limits;
 use crate::index::{OutputFile, threads};
 use crate::source::with_path;
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::Path;
 
 /// The options of a [`Writer`], and of joining the shards that several have written.
@@ -29,23 +32,27 @@ use std::path::Path;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct WriterBuilder {
-    pub(super) layout: Layout,
-    name: String,
-    pub(super) shard: Option<u32>,
-    pub(super) block_lines: usize,
-    pub(super) threads: usize,
-    pub(super) limits: Limits,
+    options: Options,
 }
 
 impl WriterBuilder {
     /// A set named `index` in one shard, with 3,000 lines a block.
     pub fn new(layout: Layout) -> Self {
-        Self { layout, name: "index".into(), shard: None, block_lines: 3000, threads: 1, limits: Limits::new() }
+        Self {
+            options: Options {
+                layout,
+                name: "index".into(),
+                shard: None,
+                block_lines: 3000,
+                threads: 1,
+                limits: Limits::new(),
+            },
+        }
     }
 
     /// What the names of the files begin with: `NAME.cdx.gz`, `NAME.idx`, and for a cluster `NAME.loc`.
     pub fn name(mut self, name: impl Into<String>) -> Self {
-        self.name = name.into();
+        self.options.name = name.into();
         self
     }
 
@@ -53,26 +60,26 @@ impl WriterBuilder {
     ///
     /// Shards are numbered from 0 in the order of their lines. Only shard 0 has the legend and the headers.
     pub fn shard(mut self, number: u32) -> Self {
-        self.shard = Some(number);
+        self.options.shard = Some(number);
         self
     }
 
     /// The most records in a block, at least 1.
     pub fn block_lines(mut self, count: usize) -> Self {
-        self.block_lines = count.max(1);
+        self.options.block_lines = count.max(1);
         self
     }
 
     /// The most threads that compress at once, with the caller's; 0 is one for each core. Default: 1.
     /// The bytes are the same with any.
     pub fn threads(mut self, count: usize) -> Self {
-        self.threads = threads::count(count);
+        self.options.threads = threads::count(count);
         self
     }
 
     /// Ends blocks before they pass the [block size](Limits::block_size) of these limits instead of the default one.
     pub fn limits(mut self, limits: Limits) -> Self {
-        self.limits = limits;
+        self.options.limits = limits;
         self
     }
 
@@ -87,11 +94,11 @@ impl WriterBuilder {
         self.check_name()?;
         std::fs::create_dir_all(folder).map_err(|error| with_path(error, folder))?;
         let blocks = OutputFile::create(folder.join(self.shard_file()))?;
-        let path = folder.join(self.summary_file());
+        let path = folder.join(self.options.summary_file());
         let summary = OutputFile::create(&path)?;
-        let locations = self.locations(folder, self.shard.is_none().then(|| self.shard_file()))?;
+        let locations = self.options.locations(folder, self.options.shard.is_none().then(|| self.shard_file()))?;
         let commit = move |blocks, summary| commit([Some(blocks), locations], summary, &path);
-        Ok(Writer::new(self.clone(), blocks, summary, Box::new(commit)))
+        Ok(Writer::new(self.options.clone(), blocks, summary, Box::new(commit)))
     }
 
     /// A writer of two streams, for the files that [`name`](Self::name) tells of. It writes no `.loc` file.
@@ -101,7 +108,7 @@ impl WriterBuilder {
     /// If the name is not a plain file name.
     pub fn build<W: Write>(&self, blocks: W, summary: W) -> Result<Writer<W>, Error> {
         self.check_name()?;
-        Ok(Writer::new(self.clone(), blocks, summary, Box::new(|_, _| Ok(()))))
+        Ok(Writer::new(self.options.clone(), blocks, summary, Box::new(|_, _| Ok(()))))
     }
 
     /// Writes the summary of the shards `0..count`, which have been written with this name and layout
@@ -113,50 +120,19 @@ impl WriterBuilder {
     /// has another format; or if shard 0 of classic CDX is empty, and so has no legend.
     pub fn join(&self, folder: impl AsRef<Path>, count: u32) -> Result<(), Error> {
         self.check_name()?;
-        super::join::join(&Self { shard: None, ..self.clone() }, folder.as_ref(), count)
+        super::join::join(&Options { shard: None, ..self.options.clone() }, folder.as_ref(), count)
     }
 
     /// Such a name needs no escapes in either summary.
     fn check_name(&self) -> Result<(), Error> {
-        let is_plain = self.name.chars().all(|it| it.is_alphanumeric() || "-_.".contains(it));
-        if is_plain && !self.name.is_empty() && !self.name.starts_with('.') {
+        let is_plain = self.options.name.chars().all(|it| it.is_alphanumeric() || "-_.".contains(it));
+        if is_plain && !self.options.name.is_empty() && !self.options.name.starts_with('.') {
             return Ok(());
         }
-        Err(Error::Name(self.name.clone()))
+        Err(Error::Name(self.options.name.clone()))
     }
 
     pub(crate) fn shard_file(&self) -> String {
-        self.shard.map_or_else(|| format!("{}.cdx.gz", self.name), |it| format!("{}-{it:05}.cdx.gz", self.name))
+        self.options.shard_file()
     }
-
-    /// A part is no `.idx`, or pywb would search it beside the joined summary and find each capture twice.
-    pub(super) fn summary_file(&self) -> String {
-        self.shard.map_or_else(|| format!("{}.idx", self.name), |it| format!("{}-{it:05}.part", self.name))
-    }
-
-    /// The `.loc` file of a whole cluster. pywb finds no shard without it.
-    pub(super) fn locations(
-        &self,
-        folder: &Path,
-        shards: impl IntoIterator<Item = String>,
-    ) -> io::Result<Option<OutputFile>> {
-        if self.layout != Layout::Cluster || self.shard.is_some() {
-            return Ok(None);
-        }
-        let mut file = OutputFile::create(folder.join(format!("{}.loc", self.name)))?;
-        shards.into_iter().try_for_each(|shard| file.write_all(format!("{shard}\t{shard}\n").as_bytes()))?;
-        Ok(Some(file))
-    }
-}
-
-/// An old summary goes first and the new one comes last, so that none ever describes other blocks.
-pub(super) fn commit(
-    others: impl IntoIterator<Item = Option<OutputFile>>,
-    summary: OutputFile,
-    path: &Path,
-) -> io::Result<()> {
-    if let Some(old) = path.canonicalize().ok().filter(|old| old.is_file()) {
-        std::fs::remove_file(old).map_err(|error| with_path(error, path))?;
-    }
-    others.into_iter().flatten().chain([summary]).try_for_each(OutputFile::commit)
 }

@@ -3,9 +3,9 @@
 //! A summary names only the first line of each block, so it cannot show that two shards overlap.
 //! For that, the first and the last block of each shard are read.
 
-use super::builder::commit;
-use super::layout::start_of;
-use super::{Error, WriterBuilder};
+use super::error::Error;
+use super::options::{Options, commit};
+use super::summary_line::{SummaryLine, start_of};
 use crate::index::OutputFile;
 use crate::source::{Window, open_file, with_path};
 use crate::{Format, Reader, Record};
@@ -26,11 +26,11 @@ struct Joiner {
     last: Option<(Record<'static>, PathBuf)>,
 }
 
-pub(super) fn join(options: &WriterBuilder, folder: &Path, count: u32) -> Result<(), Error> {
-    let shard = |number| options.clone().shard(number);
+pub(super) fn join(options: &Options, folder: &Path, count: u32) -> Result<(), Error> {
+    let shard = |number| options.for_shard(number);
     let path = folder.join(options.summary_file());
     let mut joiner = Joiner { summary: BufWriter::new(OutputFile::create(&path)?), blocks: 0, last: None };
-    joiner.summary.write_all(options.layout.top(&shard(0).shard_file()).as_bytes())?;
+    joiner.summary.write_all(options.layout.header(&shard(0).shard_file()).as_bytes())?;
     (0..count).try_for_each(|number| joiner.add(&shard(number), folder))?;
     let locations = options.locations(folder, (0..count).map(|number| shard(number).shard_file()))?;
     let summary = joiner.summary.into_inner().map_err(io::IntoInnerError::into_error)?;
@@ -42,7 +42,7 @@ fn faulty(path: &Path, cause: impl ToString) -> Error {
 }
 
 impl Joiner {
-    fn add(&mut self, options: &WriterBuilder, folder: &Path) -> Result<(), Error> {
+    fn add(&mut self, options: &Options, folder: &Path) -> Result<(), Error> {
         let path = folder.join(options.shard_file());
         let ends = self.copy_part(options, &folder.join(options.summary_file()))?;
         let size = path.metadata().map_err(|error| with_path(error, &path))?.len();
@@ -74,7 +74,7 @@ impl Joiner {
     }
 
     /// Adds the lines of a part to the summary, and gives its first and last.
-    fn copy_part(&mut self, options: &WriterBuilder, path: &Path) -> Result<Option<[Claim; 2]>, Error> {
+    fn copy_part(&mut self, options: &Options, path: &Path) -> Result<Option<[Claim; 2]>, Error> {
         let (layout, name, longest) = (options.layout, options.shard_file(), options.limits.line_length);
         let (mut part, mut line) = (BufReader::new(open_file(path)?), Vec::new());
         let (mut first, mut last, mut offset) = (None, None, 0);
@@ -84,14 +84,16 @@ impl Joiner {
             if next.read_until(b'\n', &mut line).map_err(|error| with_path(error, path))? == 0 {
                 break;
             }
-            let Some(entry) = layout.parse(&line, &name, number).filter(|entry| entry.offset == offset) else {
+            let Some(entry) =
+                SummaryLine::parse_exact(&line, layout, &name, number).filter(|entry| entry.offset == offset)
+            else {
                 return Err(faulty(
                     path,
                     format!("line {number}: this is not the next block of {name} in the {layout} layout"),
                 ));
             };
             self.blocks += 1;
-            self.summary.write_all(&layout.spell(&entry, &name, false, self.blocks))?;
+            self.summary.write_all(&entry.spell(layout, self.blocks))?;
             offset = offset.saturating_add(entry.length);
             last = Some((entry.offset..offset, entry.start.to_vec()));
             first = first.or_else(|| last.clone());
@@ -102,7 +104,7 @@ impl Joiner {
 
 /// The first and the last record of a block.
 fn read_block(
-    options: &WriterBuilder,
+    options: &Options,
     path: &Path,
     (range, start): &Claim,
     format: Option<&Format>,

@@ -9,11 +9,19 @@ mod builder;
 mod error;
 mod join;
 mod layout;
-mod report;
+mod options;
+mod reader;
+mod shards;
+mod summary;
+mod summary_line;
 mod writer;
 
 pub use builder::WriterBuilder;
 pub use error::Error;
 pub use layout::Layout;
-pub use report::Report;
-pub use writer::Writer;
+pub use writer::{Report, Writer};
+
+pub(crate) use reader::{EMPTY_BLOCK, inflate, inflate_block};
+pub(crate) use shards::Shards;
+pub(crate) use summary::Summary;
+pub(crate) use summary_line::is_summary;

@@ -1,8 +1,10 @@
 //! Sorted records to blocks and their summary.
 
-use super::block::{self, Block};
-use super::layout::Entry;
-use super::{Error, Report, WriterBuilder};
+use super::block::{self, PendingBlock};
+use super::error::Error;
+use super::layout::Layout;
+use super::options::Options;
+use super::summary_line::SummaryLine;
 use crate::cdxj::openwayback::{HEADER, Version};
 use crate::index::OutputFile;
 use crate::row::Slot;
@@ -15,7 +17,7 @@ const WAITING_PER_THREAD: usize = 2 << 20;
 
 type Commit<W> = Box<dyn FnOnce(W, W) -> io::Result<()> + Send + Sync>;
 
-/// Writes sorted records of one format as a ZipNum set, or as a shard of one. A [`WriterBuilder`] makes it.
+/// Writes sorted records of one format as a ZipNum set, or as a shard of one. A [`WriterBuilder`](super::WriterBuilder) makes it.
 ///
 /// Records keep their bytes. The legend of classic CDX, or OpenWayback's header, is the first line
 /// of the first block. If the writer fails or is dropped before [`finish`](Self::finish), no file appears.
@@ -34,14 +36,14 @@ type Commit<W> = Box<dyn FnOnce(W, W) -> io::Result<()> + Send + Sync>;
 /// # Ok::<(), cdxkit::Error>(())
 /// ```
 pub struct Writer<W = OutputFile> {
-    options: WriterBuilder,
+    options: Options,
     shard: W,
     summary: W,
     commit: Commit<W>,
     format: Option<Format>,
     previous: Vec<u8>,
-    block: Block,
-    waiting: Vec<Block>,
+    block: PendingBlock,
+    waiting: Vec<PendingBlock>,
     waiting_size: usize,
     records: u64,
     blocks: u64,
@@ -50,7 +52,7 @@ pub struct Writer<W = OutputFile> {
 }
 
 impl<W: Write> Writer<W> {
-    pub(super) fn new(options: WriterBuilder, shard: W, summary: W, commit: Commit<W>) -> Self {
+    pub(super) fn new(options: Options, shard: W, summary: W, commit: Commit<W>) -> Self {
         Self {
             options,
             shard,
@@ -58,7 +60,7 @@ impl<W: Write> Writer<W> {
             commit,
             format: None,
             previous: Vec::new(),
-            block: Block::default(),
+            block: PendingBlock::default(),
             waiting: Vec::new(),
             waiting_size: 0,
             records: 0,
@@ -141,9 +143,9 @@ impl<W: Write> Writer<W> {
     pub(crate) fn push(&mut self, line: &[u8]) -> Result<(), Error> {
         self.records += 1;
         let limit = self.options.limits.block_size;
-        let fits = |block: &Block| block.bytes.len() + line.len() < block::capacity(limit);
+        let fits = |block: &PendingBlock| block.bytes.len() + line.len() < block::capacity(limit);
         if self.block.records == self.options.block_lines || (self.block.records > 0 && !fits(&self.block)) {
-            self.waiting_size += self.block.bytes.len() + self.block.start.len() + size_of::<Block>();
+            self.waiting_size += self.block.bytes.len() + self.block.start.len() + size_of::<PendingBlock>();
             self.waiting.push(mem::take(&mut self.block));
             if self.waiting_size / WAITING_PER_THREAD >= self.options.threads {
                 self.drain()?;
@@ -159,12 +161,14 @@ impl<W: Write> Writer<W> {
     fn drain(&mut self) -> io::Result<()> {
         let (layout, is_only, name) = (self.options.layout, self.options.shard.is_none(), self.options.shard_file());
         block::compress(&mut self.waiting, layout, self.options.threads)?;
-        let mut lines = if is_only && self.blocks == 0 { layout.top(&name).into_bytes() } else { Vec::new() };
-        for Block { bytes, start, digest, .. } in self.waiting.drain(..) {
+        let mut lines = if is_only && self.blocks == 0 { layout.header(&name).into_bytes() } else { Vec::new() };
+        for PendingBlock { bytes, start, digest, .. } in self.waiting.drain(..) {
             self.shard.write_all(&bytes)?;
             self.blocks += 1;
-            let entry = Entry { start: &start, offset: self.offset, length: bytes.len() as u64, digest };
-            lines.extend(layout.spell(&entry, &name, is_only, self.blocks));
+            // The `!meta` line of a WACZ summary names its only shard.
+            let shard = (!is_only || layout == Layout::Cluster).then(|| name.as_str().into());
+            let entry = SummaryLine { start: &start, shard, offset: self.offset, length: bytes.len() as u64, digest };
+            lines.extend(entry.spell(layout, self.blocks));
             self.offset += entry.length;
         }
         self.waiting_size = 0;
@@ -175,5 +179,24 @@ impl<W: Write> Writer<W> {
 impl<W> fmt::Debug for Writer<W> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Writer").field("options", &self.options).field("records", &self.records).finish_non_exhaustive()
+    }
+}
+
+/// What a [`Writer`] wrote.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Report {
+    records: u64,
+    blocks: u64,
+}
+
+impl Report {
+    /// How many records were written.
+    pub fn records(&self) -> u64 {
+        self.records
+    }
+
+    /// How many blocks hold them, each with a line in the summary.
+    pub fn blocks(&self) -> u64 {
+        self.blocks
     }
 }

@@ -1,0 +1,43 @@
+//! The rules for keys against their URLs.
+
+use crate::Record;
+use crate::check::code::Code;
+use crate::check::sink::{Quoted, Sink};
+use crate::surt::{self, Detector, Profile};
+
+/// What the keys of one file have fitted so far.
+#[derive(Default)]
+pub(crate) struct KeyRules(Detector);
+
+impl KeyRules {
+    /// Also counts the record in `overall`.
+    pub(crate) fn check_and_count(&mut self, record: &Record<'_>, overall: &mut Detector, sink: &mut Sink) {
+        match (self.check(record, sink), record.url().zip(record.key())) {
+            (Some(fits), _) => overall.add_fitting(fits),
+            (None, Some((url, key))) => overall.add(url, key),
+            (None, None) => {}
+        }
+    }
+
+    /// The profiles that fit, one bit each, if the record tells anything about them.
+    pub(crate) fn check(&mut self, record: &Record<'_>, sink: &mut Sink) -> Option<u16> {
+        let (url, key) = record.url().zip(record.key())?;
+        let fits = surt::fitting(url.as_bytes(), key.as_bytes())?;
+        let leading = self.0.leading();
+        let name = |bits: u16| Profile::ALL[bits.trailing_zeros() as usize];
+        if fits == 0 {
+            sink.add(
+                Code::UnknownKey,
+                format_args!("{} is not the key of {} under any profile", Quoted(key), Quoted(url)),
+            );
+        } else if leading != 0 && leading & fits == 0 {
+            let (own, usual) = (name(fits), name(leading));
+            sink.add(
+                Code::MixedProfiles,
+                format_args!("{} is a {own} key, but those above it are mostly {usual} keys", Quoted(key)),
+            );
+        }
+        self.0.add_fitting(fits);
+        Some(fits)
+    }
+}

@@ -1,0 +1,9 @@
+//! The rules of the checker, one file for each subject. Each rule adds its findings to a sink.
+
+pub(super) mod keys;
+pub(super) mod lines;
+mod openwayback;
+mod order;
+mod syntax;
+pub(super) mod values;
+pub(super) mod zipnum;

@@ -1,0 +1,188 @@
+//! How the lines of one file begin, which turns keys and times into bounds on whole lines.
+
+use crate::cdx::Field;
+use crate::cdxj::json::push_escaped;
+use crate::row::Slot;
+use crate::surt::KeyRange;
+use crate::value::{Timestamp, number};
+use crate::{Format, Record, read, text};
+use std::ops::Range;
+
+/// Sorts after whatever can follow a prefix in a line of UTF-8 or of any code page's text.
+const AFTER_ALL: &[u8] = &[0xFF; 4];
+
+#[derive(Clone)]
+pub(crate) struct KeyLayout {
+    /// What stands before the key: nothing, except in jsonl.
+    lead: Vec<u8>,
+    /// What follows the key.
+    delimiter: u8,
+    /// The timestamps' form, and what stands between the delimiter and them, if they come next.
+    time: Option<(TimeForm, &'static str)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum TimeForm {
+    Digits,
+    W3cdtf,
+}
+
+impl Default for KeyLayout {
+    fn default() -> Self {
+        Self { lead: Vec::new(), delimiter: b' ', time: None }
+    }
+}
+
+impl KeyLayout {
+    /// The error says why lines like this cannot be searched.
+    pub(crate) fn of(record: &Record<'_>) -> Result<Self, &'static str> {
+        let time = |gap| TimeForm::of(record).map(|form| (form, gap));
+        match record.format() {
+            Format::Cdx(legend) => {
+                let fields: Vec<Field> = legend.fields().take(2).collect();
+                if fields.len() < 2 || ![Field::KEY, Field::CANONICAL_URL, Field::URL].contains(&fields[0]) {
+                    return Err("its lines do not begin with a key or a URL; convert it to CDXJ and sort it");
+                }
+                let time = time("").filter(|_| fields[1] == Field::TIMESTAMP && !legend.has_unix_time());
+                Ok(Self { lead: Vec::new(), delimiter: legend.delimiter() as u8, time })
+            }
+            Format::Jsonl => {
+                let styles = [(r#"{"urlkey": ""#, r#", "timestamp": ""#), (r#"{"urlkey":""#, r#","timestamp":""#)];
+                let Some((lead, gap)) =
+                    styles.into_iter().find(|(lead, _)| record.as_bytes().starts_with(lead.as_bytes()))
+                else {
+                    return Err("its lines do not begin with `urlkey`; convert it to CDXJ and sort it");
+                };
+                let mut key_layout = Self { lead: lead.into(), delimiter: b'"', time: None };
+                let after_key = record.as_bytes().get(key_layout.key_end(record.as_bytes()) + 1..).unwrap_or_default();
+                key_layout.time = time(gap).filter(|_| after_key.starts_with(gap.as_bytes()));
+                Ok(key_layout)
+            }
+            _ => Ok(Self { time: time(""), ..Self::default() }),
+        }
+    }
+
+    /// Gives up seeking by time if `record` has another form of timestamp than the first.
+    pub(crate) fn allow_for(&mut self, record: &Record<'_>) {
+        self.time = self.time.filter(|(form, _)| TimeForm::of(record).is_none_or(|other| other == *form));
+    }
+
+    /// The span of a line without its mark and line end, if it is meant as a record.
+    #[inline]
+    pub(crate) fn record_span(&self, text: &[u8], mut span: Range<usize>) -> Option<Range<usize>> {
+        let mut line = text.get(span.clone())?;
+        if !text::is_surely_record(line) {
+            if let Some(rest) = line.strip_prefix(text::UTF8_MARK) {
+                (line, span.start) = (rest, span.start + text::UTF8_MARK.len());
+            }
+            if line.trim_ascii().is_empty()
+                || line[0] == b'#'
+                || read::is_header(line)
+                || text::split_legend(line).is_some()
+            {
+                return None;
+            }
+        }
+        Some(span.start..span.end - usize::from(line.ends_with(b"\r")))
+    }
+
+    /// Whether two lines are in order as far as a search depends on it: by key and timestamp.
+    #[inline]
+    pub(crate) fn is_in_order(&self, earlier: &[u8], later: &[u8]) -> bool {
+        earlier <= later || earlier.starts_with(self.key_and_time(later))
+    }
+
+    pub(crate) fn is_one_word(&self, line: &[u8]) -> bool {
+        !line.contains(&self.delimiter)
+    }
+
+    /// The key and the timestamp, with the delimiter after each.
+    fn key_and_time<'l>(&self, line: &'l [u8]) -> &'l [u8] {
+        let mut end = self.key_end(line) + 1;
+        if let Some((_, gap)) = self.time {
+            end += gap.len();
+            end +=
+                line.get(end..).and_then(|rest| memchr::memchr(self.delimiter, rest)).map_or(line.len(), |at| at + 1);
+        }
+        line.get(..end).unwrap_or(line)
+    }
+
+    fn key_end(&self, line: &[u8]) -> usize {
+        let mut ends = memchr::memchr_iter(self.delimiter, line).filter(|&at| at >= self.lead.len());
+        let is_escaped = |at: usize| line[..at].iter().rev().take_while(|&&byte| byte == b'\\').count() % 2 == 1;
+        ends.find(|&at| self.lead.is_empty() || !is_escaped(at)).unwrap_or(line.len())
+    }
+
+    /// What the file is sorted by: the key, or a URL in the first column.
+    pub(crate) fn key<'l>(&self, line: &'l [u8]) -> std::borrow::Cow<'l, [u8]> {
+        let end = self.key_end(line);
+        let quoted = self.lead.len().checked_sub(1).and_then(|quote| line.get(quote..=end));
+        match quoted.filter(|quoted| quoted.contains(&b'\\')).and_then(|it| serde_json::from_slice::<String>(it).ok()) {
+            Some(key) => key.into_bytes().into(),
+            None => line.get(self.lead.len()..end).unwrap_or_default().into(),
+        }
+    }
+
+    /// What all lines with a key in `range` begin with.
+    pub(crate) fn prefix(&self, range: &KeyRange) -> Vec<u8> {
+        let mut prefix = Vec::with_capacity(self.lead.len() + range.prefix().len() + 32);
+        prefix.extend_from_slice(&self.lead);
+        match &self.lead[..] {
+            [] => prefix.extend_from_slice(range.prefix().as_bytes()),
+            // pywb's style has spaces, and escapes what is not ASCII.
+            lead => push_escaped(&mut prefix, range.prefix(), lead.contains(&b' ')),
+        }
+        prefix.extend(range.is_exact().then_some(self.delimiter));
+        prefix
+    }
+
+    /// Whether the lines of one key are in order of time, give or take [`KeyLayout::slack`].
+    pub(crate) fn can_seek_time(&self) -> bool {
+        self.time.is_some()
+    }
+
+    /// By how many nanoseconds a line can be earlier than one before it: `03:04Z` sorts after `03:04:59Z`.
+    pub(crate) fn slack(&self) -> i128 {
+        if matches!(self.time, Some((TimeForm::W3cdtf, _))) { 60_000_000_000 } else { 0 }
+    }
+
+    /// A bound that no line of the key with `prefix` is below, if its time is `from` or later.
+    pub(crate) fn lower_bound(&self, prefix: &[u8], from: Option<Timestamp>) -> Vec<u8> {
+        let Some(((form, gap), from)) = self.time.zip(from) else { return prefix.into() };
+        let spelled = form.spell(from);
+        // A shorter timestamp stands for the start of its period, and sorts before all of it.
+        let start = if form == TimeForm::Digits { "00000101000000" } else { "0000-01-01T00:00" };
+        let same = spelled.bytes().rev().zip(start.bytes().rev()).take_while(|(a, b)| a == b).count();
+        [prefix, gap.as_bytes(), &spelled.as_bytes()[..(spelled.len() - same).max(4)]].concat()
+    }
+
+    /// A bound that all lines with `prefix` are below, if their time is `to` or earlier.
+    pub(crate) fn upper_bound(&self, prefix: &[u8], to: Option<Timestamp>) -> Vec<u8> {
+        match self.time.zip(to) {
+            Some(((form, gap), to)) => [prefix, gap.as_bytes(), form.spell(to.end()).as_bytes(), AFTER_ALL].concat(),
+            None => [prefix, AFTER_ALL].concat(),
+        }
+    }
+}
+
+impl TimeForm {
+    fn of(record: &Record<'_>) -> Option<Self> {
+        let text = record.row.text(Slot::Timestamp)?;
+        match number::is_digits(text.as_bytes()) {
+            // A bare year has both forms.
+            true if record.row.flags.dialect != crate::row::Dialect::OpenWayback || text.len() > 4 => {
+                Some(Self::Digits)
+            }
+            _ => record.timestamp().map(|_| Self::W3cdtf),
+        }
+    }
+
+    /// To the second in digits, and to the minute in W3CDTF.
+    fn spell(self, timestamp: Timestamp) -> String {
+        let digits = timestamp.spell_digits(14);
+        match (self, digits.as_str()) {
+            (Self::Digits, digits) => digits.into(),
+            (Self::W3cdtf, it) => format!("{}-{}-{}T{}:{}", &it[..4], &it[4..6], &it[6..8], &it[8..10], &it[10..12]),
+        }
+    }
+}

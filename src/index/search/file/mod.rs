@@ -1,0 +1,16 @@
+//! One sorted index, plain or ZipNum, as blocks of lines that can be found and walked.
+
+mod block;
+mod cache;
+mod opening;
+mod plain;
+mod sample;
+mod settings;
+mod sorted_file;
+mod zipnum;
+
+pub(super) use block::LineBlock;
+pub(super) use cache::Cache;
+pub(super) use plain::PAGE;
+pub(super) use settings::Settings;
+pub(super) use sorted_file::SortedFile;

@@ -1,0 +1,190 @@
+//! Learns a file's format, key profiles and order from a few of its blocks.
+
+use super::block::LineBlock;
+use super::sorted_file::{Container, SortedFile};
+use crate::cdx::Legend;
+use crate::index::key_layout::KeyLayout;
+use crate::index::{Error, ErrorKind};
+use crate::surt::{self, Detector, Profile};
+use crate::{read, text};
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+/// A plain file is sampled in this many pieces of this size, which take in all of a small one.
+const PIECES: u64 = 16;
+const PIECE: u64 = 64 << 10;
+const ZIPNUM_BLOCKS: u64 = 8;
+/// How many lines of a piece or a block have their keys computed, unless the sample is all of the file.
+const KEYS_A_BLOCK: usize = 400;
+
+impl SortedFile {
+    pub(super) fn learn_from_sample(&mut self, profile: Option<Profile>) -> Result<(), Error> {
+        let places = self.places();
+        let (count, width) = match self.container {
+            Container::Plain(_) => (PIECES, PIECE),
+            Container::ZipNum(_) if profile.is_some() => (1, 1),
+            Container::ZipNum(_) => (ZIPNUM_BLOCKS, 1),
+        };
+        let count = count.min(places.end.div_ceil(width));
+        let stride = if count > 1 { ((places.end - width) / (count - 1)).max(width) } else { 0 };
+        let (mut evidence, mut has_key_layout) = (Evidence::default(), false);
+        let (mut lines, mut lines_out_of_order) = (0, 0);
+        let mut previous: Option<Arc<LineBlock>> = None;
+        for start in (0..count).map(|index| index * stride) {
+            let Some(mut block) = self.sample_block(start)? else { continue };
+            let is_first = !has_key_layout && block.text().iter().any(|byte| !byte.is_ascii_whitespace());
+            if is_first {
+                has_key_layout = self.learn_key_layout(&block)?;
+            }
+            self.check_legends(&block)?;
+            if is_first {
+                // Its order was judged without the key layout, and perhaps with a title for a line.
+                block = match self.container {
+                    Container::Plain(_) => self.block_from(start, width)?,
+                    Container::ZipNum(_) => {
+                        Arc::new(LineBlock::new(block.text().into(), 0, start, block.places.clone(), &self.key_layout))
+                    }
+                };
+            }
+            let follows = previous.as_ref().and_then(|it| it.last_line()).zip(block.line(0));
+            let disorder = follows.filter(|(a, b)| !self.key_layout.is_in_order(a, b)).map(|_| 0).or(block.disorder);
+            self.disorder = self.disorder.or(disorder.map(|line| block.position(line)));
+            (lines, lines_out_of_order) = (lines + block.len(), lines_out_of_order + block.lines_out_of_order);
+
+            let mut parser = self.parser.clone();
+            let step = if count * width >= places.end { 1 } else { block.len() / KEYS_A_BLOCK + 1 };
+            for line in (0..block.len()).step_by(step).filter_map(|index| block.line(index)) {
+                let Ok(record) = parser.parse(line) else { continue };
+                self.key_layout.allow_for(&record);
+                if profile.is_none() {
+                    evidence.add(record.url(), &self.key_layout.key(line));
+                }
+            }
+            previous = Some(block).filter(|block| block.len() > 0).or(previous);
+        }
+        if let (Container::ZipNum(zipnum), false) = (&self.container, has_key_layout) {
+            zipnum.summary.entries().iter().take(100).for_each(|entry| evidence.add(None, zipnum.summary.hint(entry)));
+        }
+        self.is_shuffled = lines_out_of_order > 2 + lines / 10;
+        self.respelled = cover(std::mem::take(&mut evidence.respelled_fits));
+        self.profiles = profile.map_or_else(|| evidence.profiles(), |profile| vec![profile]);
+        Ok(())
+    }
+
+    /// A search cannot know which lines a second legend is for.
+    fn check_legends(&self, block: &LineBlock) -> Result<(), Error> {
+        let lines = block
+            .text()
+            .split(|&byte| byte == b'\n')
+            .skip(usize::from(block.places.start > 0 && matches!(self.container, Container::Plain(_))));
+        let mut legends =
+            lines.filter(|line| text::split_legend(line).is_some()).filter_map(|line| Legend::parse(line).ok());
+        match legends.any(|legend| self.parser.legend().is_some_and(|own| *own != legend)) {
+            true => Err(self.refusal(&"it has more than one legend; convert its parts to one format and sort it")),
+            false => Ok(()),
+        }
+    }
+
+    fn refusal(&self, why: &dyn std::fmt::Display) -> Error {
+        Error::new(&self.name, None, ErrorKind::NotSearchable(format!("it cannot be searched: {why}")))
+    }
+
+    /// A ZipNum block that fails is left for the search that needs it: users fetch single shards.
+    fn sample_block(&self, place: u64) -> Result<Option<Arc<LineBlock>>, Error> {
+        match &self.container {
+            Container::Plain(_) => self.block_from(place, PIECE).map(Some),
+            Container::ZipNum(zipnum) => match zipnum.read_block(place, &self.key_layout) {
+                Err(error) if !error.would_block() => Ok(None),
+                block => block.map(Some),
+            },
+        }
+    }
+
+    /// Reads up to the first record, and says whether there was one.
+    fn learn_key_layout(&mut self, block: &LineBlock) -> Result<bool, Error> {
+        let is_top = block.places.start == 0;
+        let start = if is_top || matches!(self.container, Container::ZipNum(_)) { 0 } else { block.position(0).1 };
+        let text = &block.text()[start..];
+        if text::is_wrapped(text) || text::opens_rows(text) {
+            return Err(self.refusal(&"UTF-16 and a server's JSON array cannot be read in place; convert it to CDXJ"));
+        }
+        let mut records = read::records(text).with_limits(self.parser.limits);
+        if let Some(legend) = self.parser.legend() {
+            records = records.with_legend(legend.clone());
+        }
+        let mut first_error = None;
+        let record =
+            records.by_ref().find_map(|record| record.map_err(|error| _ = first_error.get_or_insert(error)).ok());
+        if !records.parser().is_inferring()
+            && let Some(legend) = records.legend()
+        {
+            self.parser.state_legend(Some(legend.clone()));
+        }
+        let Some(record) = record else {
+            return first_error.map_or(Ok(false), |error| Err(self.refusal(&error)));
+        };
+        self.key_layout = KeyLayout::of(&record).map_err(|why| self.refusal(&why))?;
+        self.parser = records.parser().clone();
+        // What stands before the legend or the headers, such as a title, is not part of the order.
+        if let (Container::Plain(plain), true) = (&mut self.container, is_top) {
+            let before =
+                &text[..record.as_bytes().as_ptr().addr().saturating_sub(text.as_ptr().addr()).min(text.len())];
+            let lines = before.split_inclusive(|&byte| byte == b'\n').rev();
+            let is_bad = |line: &&[u8]| self.key_layout.record_span(line, 0..line.len()).is_some();
+            plain.body.start = (before.len() - lines.take_while(is_bad).map(<[u8]>::len).sum::<usize>()) as u64;
+        }
+        Ok(true)
+    }
+}
+
+#[derive(Default)]
+struct Evidence {
+    /// How many records each set of profiles fits, one bit a profile.
+    fits: BTreeMap<u16, usize>,
+    /// The same for keys that fit only once they lose OpenWayback's spelling, as conversion leaves them.
+    respelled_fits: BTreeMap<u16, usize>,
+    /// For records that tell less: those with request keys.
+    detector: Detector,
+    has_surt_keys: bool,
+}
+
+impl Evidence {
+    fn add(&mut self, url: Option<&str>, key: &[u8]) {
+        self.has_surt_keys |= key.split(|&byte| byte == b'/').next().is_some_and(|host| host.ends_with(b")"));
+        let Some(url) = url else { return };
+        match surt::fitting(url.as_bytes(), key) {
+            Some(0) if key.starts_with(b"(") => {
+                let mut usual = String::new();
+                surt::respell_from_openwayback(&text::to_text(key), &mut usual);
+                if let Some(fits @ 1..) = surt::fitting(url.as_bytes(), usual.as_bytes()) {
+                    *self.respelled_fits.entry(fits).or_default() += 1;
+                }
+            }
+            Some(0) => {}
+            Some(fits) => *self.fits.entry(fits).or_default() += 1,
+            None => self.detector.add(url, key),
+        }
+    }
+
+    fn profiles(self) -> Vec<Profile> {
+        let is_plausible = |profile: &Profile| {
+            !self.has_surt_keys || !matches!(profile, Profile::HostFirst | Profile::Aggressive | Profile::Identity)
+        };
+        let guesses =
+            [cover(self.fits), self.detector.best(), Profile::ALL.iter().copied().filter(is_plausible).collect()];
+        guesses.into_iter().find(|profiles| !profiles.is_empty()).unwrap_or_default()
+    }
+}
+
+/// The profiles that fit the most records, then those that fit the most of the rest, and so on.
+fn cover(mut records: BTreeMap<u16, usize>) -> Vec<Profile> {
+    let mut chosen = 0u16;
+    while !records.is_empty() {
+        let count = |bit: usize| records.iter().filter(|(fits, _)| *fits >> bit & 1 == 1).map(|(_, count)| count).sum();
+        let counts: Vec<usize> = (0..Profile::ALL.len()).map(count).collect();
+        let most = counts.iter().max();
+        chosen |= counts.iter().enumerate().map(|(bit, count)| u16::from(Some(count) == most) << bit).sum::<u16>();
+        records.retain(|fits, _| fits & chosen == 0);
+    }
+    Profile::ALL.iter().enumerate().filter(|(bit, _)| chosen >> bit & 1 == 1).map(|(_, &profile)| profile).collect()
+}

@@ -1,0 +1,87 @@
+//! One sorted index, plain or ZipNum, as blocks of lines that can be found and walked.
+
+use super::block::LineBlock;
+use super::plain::PlainFile;
+use super::zipnum::ZipNumSet;
+use crate::index::key_layout::KeyLayout;
+use crate::index::{Error, ErrorKind};
+use crate::read::LineParser;
+use crate::surt::Profile;
+use std::sync::Arc;
+
+pub(crate) struct SortedFile {
+    pub(crate) name: String,
+    pub(super) container: Container,
+    pub(crate) key_layout: KeyLayout,
+    /// A parser that has seen the first record.
+    pub(crate) parser: LineParser,
+    pub(crate) profiles: Vec<Profile>,
+    /// Those whose keys stand in OpenWayback's spelling.
+    pub(crate) respelled: Vec<Profile>,
+    /// Where the sample was out of order: a block's place, and a position in its text.
+    pub(super) disorder: Option<(u64, usize)>,
+    pub(super) is_shuffled: bool,
+}
+
+pub(super) enum Container {
+    Plain(PlainFile),
+    ZipNum(ZipNumSet),
+}
+
+impl SortedFile {
+    /// The places that lines stand at: offsets in a plain file, and numbers of blocks in ZipNum.
+    pub(crate) fn places(&self) -> std::ops::Range<u64> {
+        match &self.container {
+            Container::Plain(plain) => plain.body.clone(),
+            Container::ZipNum(zipnum) => 0..zipnum.blocks(),
+        }
+    }
+
+    /// A block in which, or at an end of which, the first line that is not below `target` stands.
+    pub(crate) fn seek(&self, target: &[u8]) -> Result<Arc<LineBlock>, Error> {
+        match &self.container {
+            Container::Plain(plain) => plain.seek(target, &self.key_layout),
+            Container::ZipNum(zipnum) => zipnum.seek(target, &self.key_layout),
+        }
+    }
+
+    /// The block that begins at `place`. In a plain file, it spans about `reach` bytes.
+    pub(crate) fn block_from(&self, place: u64, reach: u64) -> Result<Arc<LineBlock>, Error> {
+        match &self.container {
+            Container::Plain(plain) => plain.block(place..place.saturating_add(reach), &self.key_layout),
+            Container::ZipNum(zipnum) => zipnum.block(place, &self.key_layout),
+        }
+    }
+
+    /// The block that ends at `place`.
+    pub(crate) fn block_until(&self, place: u64, reach: u64) -> Result<Arc<LineBlock>, Error> {
+        match &self.container {
+            Container::Plain(plain) => plain.block(place.saturating_sub(reach)..place, &self.key_layout),
+            Container::ZipNum(zipnum) => zipnum.block(place - 1, &self.key_layout),
+        }
+    }
+
+    /// An error if lines that belong at `place` cannot be reached.
+    pub(crate) fn gap_at(&self, place: u64) -> Option<Error> {
+        match &self.container {
+            Container::Plain(_) => None,
+            Container::ZipNum(zipnum) => zipnum.gap_before(place),
+        }
+    }
+
+    /// An error for the position `at` in the text of the block whose text begins at `origin`.
+    pub(crate) fn error(&self, (origin, at): (u64, usize), kind: ErrorKind) -> Error {
+        match &self.container {
+            Container::Plain(_) => Error::new(&self.name, origin + at as u64, kind),
+            Container::ZipNum(zipnum) => zipnum.error(origin, kind),
+        }
+    }
+
+    /// An error if the sample is far from sorted, and one to pass on if a few of its lines are out of order.
+    pub(crate) fn check_sample(&self) -> Result<Option<Error>, Error> {
+        match self.disorder.map(|position| self.error(position, ErrorKind::Unsorted)) {
+            Some(error) if self.is_shuffled => Err(error),
+            error => Ok(error),
+        }
+    }
+}

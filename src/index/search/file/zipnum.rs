@@ -1,0 +1,100 @@
+//! Search in a ZipNum set. The summary is a hint, since published ones are faulty: the lines decide.
+
+use super::block::LineBlock;
+use super::cache::Cache;
+use super::settings::Settings;
+use crate::Limits;
+use crate::index::key_layout::KeyLayout;
+use crate::index::zipnum::{EMPTY_BLOCK, Shards, Summary, inflate_block};
+use crate::index::{Error, ErrorKind};
+use std::sync::Arc;
+
+pub(super) struct ZipNumSet {
+    pub(super) summary: Summary,
+    shards: Shards,
+    limits: Limits,
+    cache: Arc<Cache>,
+    number: usize,
+}
+
+impl ZipNumSet {
+    pub(super) fn new(summary: Summary, shards: Shards, settings: &Settings) -> Self {
+        Self { summary, shards, limits: settings.limits, cache: settings.cache.clone(), number: settings.files }
+    }
+
+    pub(super) fn blocks(&self) -> u64 {
+        self.summary.entries().len() as u64
+    }
+
+    pub(super) fn error(&self, block: u64, kind: ErrorKind) -> Error {
+        let entry = &self.summary.entries()[block as usize];
+        Error::new(&self.shards.display_name(entry.shard), entry.offset, kind)
+    }
+
+    /// An error if the summary leaves out a part of a shard just before the block with this number.
+    pub(super) fn gap_before(&self, number: u64) -> Option<Error> {
+        let entries = self.summary.entries();
+        let (before, after) = (entries.get((number as usize).wrapping_sub(1)), entries.get(number as usize));
+        let tail = before.and_then(|before| {
+            let next = after.filter(|after| after.shard == before.shard).map(|after| after.offset);
+            Some((
+                before.shard,
+                before.offset.saturating_add(before.length.into()),
+                next.or(self.shards.size(before.shard))?,
+            ))
+        });
+        let head = after
+            .filter(|after| before.is_none_or(|before| before.shard != after.shard))
+            .map(|after| (after.shard, 0, after.offset));
+        let (shard, start, end) =
+            tail.into_iter().chain(head).find(|(_, start, end)| end.saturating_sub(*start) > EMPTY_BLOCK)?;
+        let cause = format!("the summary leaves out the {} bytes from here, so captures may be missed", end - start);
+        Some(Error::new(&self.shards.display_name(shard), start, ErrorKind::Corrupt(cause)))
+    }
+
+    /// A block that does not go into the cache, for a sample that is read before the key layout is known.
+    pub(super) fn read_block(&self, number: u64, key_layout: &KeyLayout) -> Result<Arc<LineBlock>, Error> {
+        let text = inflate_block(&self.summary, &self.shards, number as usize, &self.limits)?;
+        let limit = self.limits.block_size;
+        // The list of very short lines takes more than their text.
+        if text.len() > limit / 16 && memchr::memchr_iter(b'\n', &text).count() > limit / 16 {
+            return Err(
+                self.error(number, ErrorKind::Limit { what: "the list of a block's lines", name: "block size", limit })
+            );
+        }
+        Ok(Arc::new(LineBlock::new(text, 0, number, number..number + 1, key_layout)))
+    }
+
+    pub(super) fn block(&self, number: u64, key_layout: &KeyLayout) -> Result<Arc<LineBlock>, Error> {
+        self.cache.block((self.number, number), || self.read_block(number, key_layout))
+    }
+
+    pub(super) fn seek(&self, target: &[u8], key_layout: &KeyLayout) -> Result<Arc<LineBlock>, Error> {
+        // Blocks before `low` are below the target, and those from `high` on are not.
+        let (mut low, mut high) = (0, self.blocks());
+        let hinted = self.summary.entries().partition_point(|entry| self.summary.hint(entry) < target);
+        let (mut probe, mut stride) = (hinted.saturating_sub(1) as u64, 1);
+        while low < high {
+            if !(low..high).contains(&probe) {
+                probe = low + (high - low) / 2;
+            }
+            let mut block = self.block(probe, key_layout)?;
+            while block.len() == 0 && block.places.end < high {
+                block = self.block(block.places.end, key_layout)?;
+            }
+            // Each wrong guess doubles the stride, so that a useless summary costs a logarithm.
+            match block.count_below(target) {
+                0 => (high, probe) = (probe, probe.wrapping_sub(stride)),
+                below if below == block.len() => {
+                    (low, probe) = (block.places.end, block.places.start.saturating_add(stride))
+                }
+                _ => return Ok(block),
+            }
+            if low == high {
+                return Ok(block);
+            }
+            stride = stride.saturating_mul(2);
+        }
+        Ok(Arc::new(LineBlock::new(Vec::new(), 0, 0, 0..0, key_layout)))
+    }
+}

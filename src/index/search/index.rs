@@ -1,0 +1,203 @@
+//! Indexes that can be searched, and how they are opened.
+
+use super::file::{Cache, Settings, SortedFile};
+use super::query::Query;
+use super::results::Search;
+use crate::Limits;
+use crate::cdx::Legend;
+use crate::index::Error;
+use crate::index::open::Catalog;
+use crate::source::{Source, Storage, Wacz};
+use crate::surt::Profile;
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+/// Sorted indexes of any dialect, searched in place and as one: plain files, ZipNum sets and the
+/// indexes in WACZ packages.
+///
+/// It samples each file's lines to learn which [`Profile`] wrote its keys. One `Index` serves many
+/// threads, and clones share its files and its cache.
+///
+/// ```
+/// use cdxkit::{Index, Query};
+///
+/// let index = Index::open("samples/crawl.cdx")?;
+/// let query = Query::url("https://example.org/").closest("202405".parse()?).limit(1);
+/// for record in index.search(&query)? {
+///     assert_eq!(record?.filename(), Some("summer.warc.gz"));
+/// }
+/// # Ok::<(), cdxkit::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Index(Arc<Contents>);
+
+#[derive(Clone, Default)]
+struct Contents {
+    files: Vec<Arc<SortedFile>>,
+    packages: Vec<Wacz>,
+}
+
+/// Opens an [`Index`] over several files, over the caller's own storage, or with options.
+///
+/// Nothing is read before [`build`](Self::build).
+///
+/// ```
+/// use cdxkit::{IndexBuilder, Query};
+///
+/// let recent = r#"org,example)/ 20250101000000 {"url": "https://example.org/"}"#;
+/// let index = IndexBuilder::new().add_path("samples/crawl.cdx").add_source("recent", recent).build()?;
+/// assert_eq!(index.search(&Query::url("https://example.org/"))?.count(), 3);
+/// # Ok::<(), cdxkit::Error>(())
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct IndexBuilder {
+    inputs: Vec<Input>,
+    profile: Option<Profile>,
+    legend: Option<Legend>,
+    limits: Limits,
+    cache_size: usize,
+}
+
+#[derive(Clone)]
+enum Input {
+    Path(Box<Path>),
+    Source(String, Arc<dyn Source>),
+    Stored(String, Arc<dyn Storage>),
+}
+
+impl Index {
+    /// Opens a sorted file, the summary of a ZipNum set, a WACZ, or a folder of any of these.
+    ///
+    /// # Errors
+    ///
+    /// As [`IndexBuilder::build`].
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        IndexBuilder::new().add_path(path).build()
+    }
+
+    /// Begins a search. Its results are read as they are asked for.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Unsorted`](crate::index::ErrorKind::Unsorted) if a file is far from sorted. Where only some
+    /// lines are out of order, that error is among the results instead.
+    pub fn search(&self, query: &Query) -> Result<Search, Error> {
+        Search::new(&self.0.files, query)
+    }
+
+    /// The names of the plain files and ZipNum summaries that are searched.
+    pub fn files(&self) -> impl Iterator<Item = &str> {
+        self.0.files.iter().map(|file| &*file.name)
+    }
+
+    /// The profiles whose keys a search by URL tries, in one file or another.
+    pub fn profiles(&self) -> Vec<Profile> {
+        let is_tried = |profile: &Profile| self.0.files.iter().any(|file| file.profiles.contains(profile));
+        Profile::ALL.iter().copied().filter(is_tried).collect()
+    }
+
+    /// The WACZ packages among the files, which hold the archives that their indexes point into.
+    pub fn packages(&self) -> &[Wacz] {
+        &self.0.packages
+    }
+}
+
+impl IndexBuilder {
+    /// No files yet, and the default options.
+    pub fn new() -> Self {
+        Self { inputs: Vec::new(), profile: None, legend: None, limits: Limits::new(), cache_size: 64 << 20 }
+    }
+
+    /// Adds a sorted file, the summary of a ZipNum set, a WACZ, or a folder.
+    ///
+    /// In a folder and the folders below it, every file that is named `.cdx`, `.cdxj`, `.idx` or
+    /// `.wacz` has to be an index, and any other counts if its content is one. Hidden files, and those that
+    /// end in `.part`, `.bak`, `.tmp` or `~`, do not count. Each file stays open. [`Index::files`] lists them.
+    pub fn add_path(mut self, path: impl AsRef<Path>) -> Self {
+        self.inputs.push(Input::Path(path.as_ref().into()));
+        self
+    }
+
+    /// Adds a sorted file or a WACZ from bytes in memory or any other [`Source`]. Errors use `name`.
+    pub fn add_source(mut self, name: impl Into<String>, source: impl Source + 'static) -> Self {
+        self.inputs.push(Input::Source(name.into(), Arc::new(source)));
+        self
+    }
+
+    /// Adds what `storage` has under `name`. For a ZipNum summary, the shards are looked for beside it.
+    pub fn add_stored(mut self, name: impl Into<String>, storage: impl Storage + 'static) -> Self {
+        self.inputs.push(Input::Stored(name.into(), Arc::new(storage)));
+        self
+    }
+
+    /// Searches by this profile's keys alone, instead of detecting the profile. For keys of
+    /// your own [`Rules`](crate::surt::Rules), compute them and use [`Query::key`].
+    pub fn profile(mut self, profile: Profile) -> Self {
+        self.profile = Some(profile);
+        self
+    }
+
+    /// Reads classic CDX that states no legend with this one, instead of inferring it.
+    pub fn legend(mut self, legend: Legend) -> Self {
+        self.legend = Some(legend);
+        self
+    }
+
+    /// Reads within these limits instead of the default ones.
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.limits = limits;
+        self
+    }
+
+    /// The most memory for inflated ZipNum blocks, for pages of plain files, and for the keys that
+    /// binary searches have passed. Default: 64 MiB.
+    pub fn cache_size(mut self, bytes: usize) -> Self {
+        self.cache_size = bytes;
+        self
+    }
+
+    /// Opens the files, loads the ZipNum summaries and samples the lines.
+    ///
+    /// # Errors
+    ///
+    /// If a file cannot be read or cannot be searched in place, or a folder or a WACZ has no index.
+    pub fn build(&self) -> Result<Index, Error> {
+        let mut catalog = Catalog::new(self.limits);
+        for input in &self.inputs {
+            match input {
+                Input::Path(path) => catalog.add_path(path)?,
+                Input::Source(name, source) => catalog.add_source(name, source.clone())?,
+                Input::Stored(name, storage) => catalog.add_stored(name, storage.clone())?,
+            }
+        }
+        let cache = Arc::new(Cache::new(self.cache_size));
+        let mut settings =
+            Settings { profile: self.profile, legend: self.legend.clone(), limits: self.limits, cache, files: 0 };
+        let files = catalog.found.into_iter().map(|found| SortedFile::open(found, &mut settings).map(Arc::new));
+        Ok(Index(Arc::new(Contents { files: files.collect::<Result<_, _>>()?, packages: catalog.packages })))
+    }
+}
+
+impl Default for IndexBuilder {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Index {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Index ")?;
+        f.debug_map().entries(self.0.files.iter().map(|file| (&file.name, &file.profiles))).finish()
+    }
+}
+
+impl fmt::Debug for IndexBuilder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("IndexBuilder")
+            .field("inputs", &self.inputs.len())
+            .field("profile", &self.profile)
+            .finish_non_exhaustive()
+    }
+}

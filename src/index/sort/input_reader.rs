@@ -1,0 +1,139 @@
+//! Reads the inputs: passes their records on, and keeps track of everything else.
+
+use super::error::Error;
+use super::headers::OutputHeaders;
+use super::input::{Input, Stream};
+use super::options::Options;
+use super::report::{Event, Report};
+use crate::index::zipnum::is_summary;
+use crate::read::{self, ErrorKind};
+use crate::{Format, Reader};
+use std::cell::Cell;
+use std::io::{self, Read};
+use std::path::PathBuf;
+use std::rc::Rc;
+
+/// What all inputs share.
+pub(super) struct InputReader<'a> {
+    options: &'a Options,
+    pub(super) notify: &'a mut dyn FnMut(Event<'_>),
+    pub(super) headers: OutputHeaders,
+    pub(super) records: u64,
+    bad_lines: u64,
+    bytes: Rc<Cell<u64>>,
+    bytes_told: u64,
+    /// The file that the output will replace.
+    replaced: Option<PathBuf>,
+    loss: Option<Error>,
+}
+
+/// An open input.
+pub(super) struct OpenInput<'a> {
+    pub(super) name: String,
+    pub(super) reader: Reader<CountedStream<'a>>,
+    path: Option<PathBuf>,
+    has_records: bool,
+    has_bad_lines: bool,
+}
+
+pub(super) struct CountedStream<'a>(Stream<'a>, Rc<Cell<u64>>);
+
+impl Read for CountedStream<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|&count| self.1.set(self.1.get() + count as u64))
+    }
+}
+
+impl<'a> InputReader<'a> {
+    pub(super) fn new(options: &'a Options, replaced: Option<PathBuf>, notify: &'a mut dyn FnMut(Event<'_>)) -> Self {
+        let (headers, bytes) = Default::default();
+        Self { options, notify, headers, records: 0, bad_lines: 0, bytes, bytes_told: 0, replaced, loss: None }
+    }
+
+    pub(super) fn open<'i>(&self, input: Input<'i>) -> Result<OpenInput<'i>, Error> {
+        let path = input.path().map(PathBuf::from);
+        let (name, stream) = input.open()?;
+        let mut reader = Reader::new(CountedStream(stream, self.bytes.clone())).with_limits(self.options.limits);
+        if let Some(legend) = &self.options.legend {
+            reader = reader.with_legend(legend.clone());
+        }
+        Ok(OpenInput { name, reader, path, has_records: false, has_bad_lines: false })
+    }
+
+    /// Gives the next record's line to `take`. `None` at the end of the input.
+    #[inline]
+    pub(super) fn next<T>(
+        &mut self,
+        opened: &mut OpenInput<'_>,
+        take: impl FnOnce(&[u8]) -> T,
+    ) -> Result<Option<T>, Error> {
+        loop {
+            if self.bytes.get() != self.bytes_told {
+                self.bytes_told = self.bytes.get();
+                (self.notify)(Event::Reading { bytes: self.bytes_told });
+            }
+            let (result, decoder) = opened.reader.next_with_state();
+            match result {
+                Ok(Some(ref record)) => {
+                    if !self.headers.format.as_ref().is_some_and(|format| record.is_in(format)) {
+                        self.headers.set_format(record.format(), &opened.name, decoder.line)?;
+                    }
+                    let is_meta = |header: &String| is_summary(header.as_bytes(), "");
+                    if !opened.has_records && record.url().is_none() && decoder.headers.lines().iter().any(is_meta) {
+                        return Err(Error::IsSummary { input: opened.name.clone() });
+                    }
+                    opened.has_records = true;
+                    self.records += 1;
+                    return Ok(Some(take(record.as_bytes())));
+                }
+                Ok(None) => return Ok(None),
+                Err(error) => self.bad_line(opened, error)?,
+            }
+        }
+    }
+
+    #[cold]
+    fn bad_line(&mut self, opened: &mut OpenInput<'_>, error: read::Error) -> Result<(), Error> {
+        if error.is_fatal() {
+            return Err(Error::Read { input: opened.name.clone(), error });
+        }
+        // The reader has kept the header, and moving it to the top is what a sort is for.
+        if matches!(error.kind(), ErrorKind::MisplacedHeader) {
+            return Ok(());
+        }
+        self.bad_lines += 1;
+        (self.notify)(Event::BadLine { input: &opened.name, error: &error });
+        if !std::mem::replace(&mut opened.has_bad_lines, true) && self.loss.is_none() {
+            // There is no telling where a stream or a pipe comes from.
+            let own = opened.path.as_ref().filter(|path| path.is_file()).and_then(|path| path.canonicalize().ok());
+            let path = self.replaced.as_ref().filter(|&path| own.as_ref().is_none_or(|own| own == path));
+            self.loss = path.map(|path| Error::WouldLoseLines { input: opened.name.clone(), path: path.clone() });
+        }
+        Ok(())
+    }
+
+    /// Takes in the headers that `opened` has met. One that ended with no record has the format that they state.
+    pub(super) fn collect_headers(&mut self, opened: &OpenInput<'_>) -> Result<(), Error> {
+        if !opened.has_records {
+            // The caller's legend says nothing of an empty input among others.
+            let legend = opened.reader.legend().filter(|&legend| Some(legend) != self.options.legend.as_ref());
+            let stated = opened.reader.version().map(|_| Format::OpenWayback).or(legend.cloned().map(Format::Cdx));
+            stated.map_or(Ok(()), |format| self.headers.set_format(format, &opened.name, 1))?;
+        }
+        self.headers.collect_headers(&opened.reader, &opened.name)
+    }
+
+    /// Refuses to go on if the output would take the place of lines that were left out.
+    pub(super) fn check_loss(&mut self) -> Result<(), Error> {
+        self.loss.take().map_or(Ok(()), Err)
+    }
+
+    pub(super) fn report(self, duplicates: u64) -> Report {
+        Report {
+            records: self.records - duplicates,
+            duplicates,
+            bad_lines: self.bad_lines,
+            format: self.headers.format,
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! Reads one block of a shard, verifies it and inflates it.
+
+use super::shards::Shards;
+use super::summary::Summary;
+use crate::Limits;
+use crate::index::{Error, ErrorKind};
+use crate::source::read_exactly;
+use crate::value::Hasher;
+use std::io::{self, Read};
+
+/// A gzip member no larger than this has no line in it.
+pub(crate) const EMPTY_BLOCK: u64 = 24;
+
+/// The text of a block, from one read, with its digest verified.
+pub(crate) fn inflate_block(
+    summary: &Summary,
+    shards: &Shards,
+    number: usize,
+    limits: &Limits,
+) -> Result<Vec<u8>, Error> {
+    let entry = &summary.entries()[number];
+    let read = || {
+        let shard = shards.open(entry.shard)?;
+        if entry.offset.checked_add(entry.length.into()).is_none_or(|end| end > shard.size) {
+            let (length, size) = (entry.length, shard.size);
+            return Err(ErrorKind::Corrupt(format!(
+                "the summary has a block of {length} bytes here, but the shard ends at {size}"
+            )));
+        }
+        let mut bytes = vec![0; entry.length as usize];
+        read_exactly(&shard.source, entry.offset, &mut bytes)?;
+        // MD5 cannot be computed, and gzip has a checksum of its own.
+        if let Some((Ok(mut hasher), expected)) =
+            summary.digest(entry).map(|(algorithm, hash)| (Hasher::new(algorithm), hash))
+        {
+            hasher.update(&bytes);
+            if hasher.finish().to_bytes() != expected {
+                return Err(ErrorKind::Corrupt(
+                    "the block is corrupt: it does not have the digest that the summary states".into(),
+                ));
+            }
+        }
+        // A gzip member ends with its inflated size.
+        let expected =
+            bytes.last_chunk().map_or(0, |&size| u32::from_le_bytes(size) as usize).min(bytes.len().saturating_mul(64));
+        if bytes.is_empty() { Ok(bytes) } else { inflate(&bytes[..], expected, "the inflated block", limits) }
+    };
+    read().map_err(|kind| Error::new(&shards.display_name(entry.shard), entry.offset, kind))
+}
+
+pub(crate) fn inflate(
+    gzip: impl Read,
+    expected: usize,
+    what: &'static str,
+    limits: &Limits,
+) -> Result<Vec<u8>, ErrorKind> {
+    let (mut decoder, limit) = (flate2::read::MultiGzDecoder::new(gzip), limits.block_size);
+    let (mut text, mut room) = (Vec::new(), expected.max(1024) + 1);
+    loop {
+        room = room.min(limit.saturating_add(1) - text.len());
+        text.reserve_exact(room);
+        match decoder.by_ref().take(room as u64).read_to_end(&mut text) {
+            Ok(_) if text.len() > limit => return Err(ErrorKind::Limit { what, name: "block size", limit }),
+            Ok(count) if count < room => return Ok(text),
+            Ok(_) => room = text.len(),
+            Err(error)
+                if matches!(
+                    error.kind(),
+                    io::ErrorKind::InvalidInput | io::ErrorKind::InvalidData | io::ErrorKind::UnexpectedEof
+                ) =>
+            {
+                return Err(ErrorKind::Corrupt(format!("the gzip data is truncated or corrupt: {error}")));
+            }
+            Err(error) => return Err(error.into()),
+        }
+    }
+}

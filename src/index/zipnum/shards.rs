@@ -1,0 +1,115 @@
+//! From the shard names in a summary to their files.
+
+use super::summary::Summary;
+use crate::Limits;
+use crate::index::{Error, ErrorKind};
+use crate::source::{Source, Storage, Window, confined};
+use std::collections::HashMap;
+use std::io::{self, Read};
+use std::sync::{Arc, OnceLock};
+
+/// The shards of one set. Each is opened when it is first needed.
+pub(crate) struct Shards {
+    storage: Arc<dyn Storage>,
+    /// The summary's folder, as the storage names it and as errors do.
+    folder: String,
+    display_folder: String,
+    shards: Vec<Shard>,
+}
+
+struct Shard {
+    /// The names that it may have in the summary's folder.
+    candidates: Vec<String>,
+    opened: OnceLock<Opened>,
+}
+
+pub(super) struct Opened {
+    pub(super) source: Arc<dyn Source>,
+    pub(super) size: u64,
+    candidate: usize,
+}
+
+impl Shards {
+    /// `name` is the summary's in errors, and `stored_name` in `storage`.
+    pub(crate) fn locate(
+        name: &str,
+        storage: Arc<dyn Storage>,
+        stored_name: &str,
+        summary: &Summary,
+        limits: &Limits,
+    ) -> Result<Self, Error> {
+        let (folder, file) = stored_name.split_at(stored_name.rfind('/').map_or(0, |slash| slash + 1));
+        let display_folder = name.strip_suffix(file).unwrap_or_default().to_owned();
+        let table_name = format!("{}.loc", file.rsplit_once('.').map_or(file, |(stem, _)| stem));
+        let table = read_table(&*storage, &format!("{folder}{table_name}"), limits)
+            .map_err(|kind| Error::new(&format!("{display_folder}{table_name}"), None, kind))?;
+
+        let mut listed: HashMap<&str, Vec<&str>> =
+            summary.shard_names.iter().map(|name| (&**name, Vec::new())).collect();
+        for (name, paths) in table.trim_start_matches('\u{FEFF}').lines().filter_map(|line| line.split_once('\t')) {
+            if let Some(known) = listed.get_mut(name) {
+                known.extend(paths.split('\t').map(str::trim).filter(|path| !path.is_empty()).take(64 - known.len()));
+            }
+        }
+        let shards = summary.shard_names.iter().map(|name| {
+            let candidates = match &listed[&**name][..] {
+                [] if name.ends_with(".gz") => vec![name.clone()],
+                [] => ["", ".cdx.gz", ".gz"].map(|ending| format!("{name}{ending}")).into(),
+                paths => paths.iter().map(|&path| path.into()).collect(),
+            };
+            Shard { candidates, opened: OnceLock::new() }
+        });
+        Ok(Self { shards: shards.collect(), storage, folder: folder.into(), display_folder })
+    }
+
+    /// Every name that a shard may have, as errors would give it.
+    pub(crate) fn display_names(&self) -> impl Iterator<Item = String> {
+        self.shards.iter().flat_map(|shard| &shard.candidates).map(|name| format!("{}{name}", self.display_folder))
+    }
+
+    pub(crate) fn display_name(&self, shard: u32) -> String {
+        let Shard { candidates, opened } = &self.shards[shard as usize];
+        format!("{}{}", self.display_folder, candidates[opened.get().map_or(0, |opened| opened.candidate)])
+    }
+
+    /// The size of a shard that has been opened.
+    pub(crate) fn size(&self, shard: u32) -> Option<u64> {
+        self.shards[shard as usize].opened.get().map(|opened| opened.size)
+    }
+
+    pub(super) fn open(&self, shard: u32) -> io::Result<&Opened> {
+        let Shard { candidates, opened } = &self.shards[shard as usize];
+        if let Some(opened) = opened.get() {
+            return Ok(opened);
+        }
+        let mut failure = None;
+        for (candidate, name) in candidates.iter().enumerate() {
+            let source = confined(name).and_then(|name| self.storage.open(&format!("{}{name}", self.folder)));
+            match source.and_then(|source| Ok(Opened { size: source.size()?, source, candidate })) {
+                Ok(found) => return Ok(opened.get_or_init(|| found)),
+                Err(error) if error.kind() == io::ErrorKind::NotFound => {}
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => return Err(error),
+                Err(error) => _ = failure.get_or_insert(error),
+            }
+        }
+        let missing = || format!("the shard is missing; it was looked for as {}", candidates.join(", "));
+        Err(failure.unwrap_or_else(|| io::Error::new(io::ErrorKind::NotFound, missing())))
+    }
+}
+
+/// The text of a `.loc` file, which is empty if there is none.
+fn read_table(storage: &dyn Storage, name: &str, limits: &Limits) -> Result<String, ErrorKind> {
+    let mut table = match storage.open(name).and_then(Window::whole) {
+        // Object stores answer for a missing name as they do for a forbidden one.
+        Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::PermissionDenied) => {
+            return Ok(String::new());
+        }
+        table => table?,
+    };
+    // The names are copied once more.
+    let limit = limits.summary_size / 2;
+    let too_large = ErrorKind::Limit { what: "the table of shards", name: "summary size", limit: limits.summary_size };
+    let mut text = vec![0; usize::try_from(table.size()?).ok().filter(|&size| size <= limit).ok_or(too_large)?];
+    table.read_exact(&mut text)?;
+    String::from_utf8(text).map_err(|_| ErrorKind::Corrupt("the table of shards is not UTF-8".into()))
+}
