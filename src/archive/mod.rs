@@ -9,30 +9,17 @@
 //! Archives are WARC 1.0 or 1.1 or ARC, plain or with one gzip member a record. They are read as
 //! streams, so memory does not grow with the size of a record.
 
-mod archives;
-mod body;
-mod buffer;
-mod captures;
-mod chunks;
-mod describe;
 mod error;
-mod fetched;
-mod gzip;
-mod head;
-mod headers;
-mod http;
-mod indexer;
-mod parallel;
-mod request;
-mod revisit;
-mod stream;
+mod fetch;
+mod format;
+mod indexing;
 
-pub use archives::Archives;
-pub use body::Body;
-pub use captures::Captures;
 pub use error::{Error, ErrorKind};
-pub use fetched::Fetched;
-pub use headers::Headers;
-pub use http::Http;
-pub use indexer::Indexer;
-pub use parallel::AllCaptures;
+pub use fetch::archives::Archives;
+pub use fetch::body::Body;
+pub use fetch::fetched::Fetched;
+pub use format::header_fields::Headers;
+pub use format::http::Http;
+pub use indexing::captures::Captures;
+pub use indexing::indexer::Indexer;
+pub use indexing::parallel::AllCaptures;

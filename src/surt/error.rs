@@ -1,4 +1,7 @@
-use super::{Match, Profile};
+//! Why a URL has no key, or a name is not known.
+
+use super::match_kind::Match;
+use super::profile::Profile;
 
 /// Why a URL has no key, or a name stands for nothing.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]

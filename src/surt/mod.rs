@@ -22,36 +22,27 @@
 //! | move a key to another profile | [`Profile::rekey`] |
 //! | write a Heritrix scope | [`transform`] |
 
-mod aggressive;
-mod browser;
-mod classic;
-mod detect;
 mod error;
-mod escape;
-mod host;
-mod literal;
-mod parts;
-mod path;
+mod from_name;
+mod key;
+mod match_kind;
 mod profile;
-mod query;
 mod quick;
-mod range;
-mod rekey;
 mod request;
-mod respell;
 mod rules;
-mod search;
-mod session;
-mod shape;
+mod steps;
+mod stored;
+mod tools;
 
-pub use detect::Detector;
 pub use error::Error;
-pub use literal::transform;
+pub use match_kind::Match;
 pub use profile::Profile;
-pub use range::{KeyRange, Match};
 pub use request::{Request, RequestStyle};
 pub use rules::Rules;
+pub use stored::detect::Detector;
+pub use stored::range::KeyRange;
+pub use tools::literal::transform;
 
-pub(crate) use respell::{respell_from_openwayback, respell_to_openwayback};
+pub(crate) use stored::respell::{respell_from_openwayback, respell_to_openwayback};
 #[cfg(feature = "index")]
-pub(crate) use {detect::fitting, search::ranges_of_all};
+pub(crate) use stored::{detect::fitting, search::ranges_of_all};

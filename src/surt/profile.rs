@@ -1,8 +1,6 @@
-use std::fmt;
-use std::str::FromStr;
+//! The key profiles and their names.
 
-use super::{Error, Rules};
-use crate::text;
+use std::fmt;
 
 /// The way one family of tools turns a URL into a key.
 ///
@@ -58,41 +56,11 @@ impl Profile {
         Self::Identity,
     ];
 
-    /// The key of a URL, given as text or as bytes.
-    ///
-    /// Where a profile copies bytes that are not UTF-8, they are written like `%E9`.
-    ///
-    /// # Errors
-    ///
-    /// When the profile's tools refuse the URL, most often for its port.
-    pub fn key(self, url: impl AsRef<[u8]>) -> Result<String, Error> {
-        Rules::new(self).key(url)
-    }
-
-    /// Appends the key of a URL to `out`.
-    ///
-    /// The `pywb`, `wayback` and `warcio` profiles allocate nothing else for an ordinary URL of
-    /// up to 8,000 bytes.
-    ///
-    /// # Errors
-    ///
-    /// As for [`key`](Self::key). `out` is then unchanged.
-    #[inline]
-    pub fn key_into(self, url: impl AsRef<[u8]>, out: &mut String) -> Result<(), Error> {
-        Rules::new(self).key_into(url, out)
-    }
-
-    /// What an indexer stores: the key, or the URL itself when the profile refuses it.
-    pub fn key_or_url(self, url: impl AsRef<[u8]>) -> String {
-        let url = url.as_ref();
-        self.key(url).unwrap_or_else(|_| text::to_text(url).into_owned())
-    }
-
     pub(super) fn is_warcio(self) -> bool {
         matches!(self, Self::Warcio | Self::Warcio2022 | Self::Warcio2021)
     }
 
-    fn name(self) -> &'static str {
+    pub(super) fn name(self) -> &'static str {
         match self {
             Self::Pywb => "pywb",
             Self::Wayback => "wayback",
@@ -114,24 +82,8 @@ impl fmt::Display for Profile {
     }
 }
 
-impl FromStr for Profile {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self, Error> {
-        let found = Self::ALL.iter().find(|profile| profile.name() == name);
-        found.copied().ok_or_else(|| Error::UnknownProfile(name.to_owned()))
-    }
-}
-
 impl serde::Serialize for Profile {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.serialize_str(self.name())
-    }
-}
-
-impl<'de> serde::Deserialize<'de> for Profile {
-    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let name = String::deserialize(deserializer)?;
-        name.parse().map_err(serde::de::Error::custom)
     }
 }

@@ -1,8 +1,6 @@
-#![allow(unexpected_cfgs, reason = "cargo-fuzz sets `fuzzing`")]
+//! A profile together with the switches that turn its steps off.
 
-use super::aggressive::{self, Escapes};
-use super::{Error, Profile, browser, classic, literal, quick, respell};
-use crate::text;
+use super::profile::Profile;
 
 /// A [`Profile`] with some of its steps switched off.
 ///
@@ -75,64 +73,6 @@ impl Rules {
     pub fn keep_ipv4_order(mut self) -> Self {
         self.keep.ipv4_order = true;
         self
-    }
-
-    /// The key of a URL, given as text or as bytes.
-    ///
-    /// # Errors
-    ///
-    /// When the profile refuses the URL.
-    pub fn key(self, url: impl AsRef<[u8]>) -> Result<String, Error> {
-        let mut key = String::with_capacity(url.as_ref().len());
-        self.key_into(url, &mut key)?;
-        Ok(key)
-    }
-
-    /// Appends the key of a URL to `out`.
-    ///
-    /// # Errors
-    ///
-    /// When the profile refuses the URL. `out` is then unchanged.
-    #[inline]
-    pub fn key_into(self, url: impl AsRef<[u8]>, out: &mut String) -> Result<(), Error> {
-        let url = url.as_ref();
-        if self.keep == Keep::default() && quick::push_key(self.profile, url, out) {
-            return Ok(());
-        }
-        self.push_general_key(url, out)
-    }
-
-    /// The key by the general path alone, for a fuzz target to compare with [`key`](Self::key).
-    #[cfg(any(test, fuzzing))]
-    #[doc(hidden)]
-    pub fn general_key(self, url: impl AsRef<[u8]>) -> Result<String, Error> {
-        let mut key = String::new();
-        self.push_general_key(url.as_ref(), &mut key)?;
-        Ok(key)
-    }
-
-    fn push_general_key(self, url: &[u8], out: &mut String) -> Result<(), Error> {
-        match self.profile {
-            Profile::Pywb | Profile::Wayback | Profile::HostFirst => {
-                out.push_str(&text::to_text(&classic::key(self, url)?));
-            }
-            Profile::OpenWayback => {
-                // This spelling has IPv4 in reading order whatever the switch says.
-                let mut rules = self;
-                rules.keep.ipv4_order = false;
-                respell::respell_to_openwayback(&text::to_text(&classic::key(rules, url)?), out);
-            }
-            Profile::Warcio | Profile::Warcio2022 | Profile::Warcio2021 => {
-                browser::push_key(self, &text::to_text(url), out);
-            }
-            Profile::Wacz => out.push_str(&literal::wacz_key(self.keep, &text::to_text(url))),
-            Profile::Aggressive => {
-                let key = aggressive::key(self.keep, url, Escapes::Needed)?;
-                out.push_str(&text::to_text(&key));
-            }
-            Profile::Identity => out.push_str(&text::to_text(url)),
-        }
-        Ok(())
     }
 }
 

@@ -3,69 +3,71 @@
 use std::hint::black_box;
 use std::net::Ipv4Addr;
 
-use super::draft::{BLOCK, Draft, block, mask};
-use super::{BROWSER, CLASSIC, Family, LITERAL};
-use crate::surt::Profile;
+use super::family::{Family, LITERAL, PYTHON, WARCIO};
+use super::key_builder::{BLOCK, KeyBuilder, block, mask};
+use crate::surt::profile::Profile;
 
 #[inline(always)]
 pub(super) fn push<const FAMILY: Family, const SIZE: usize>(
-    draft: &mut Draft<'_, SIZE>,
+    builder: &mut KeyBuilder<'_, SIZE>,
     profile: Profile,
     default_port: u32,
 ) -> Option<()> {
-    let is = |classic: Profile| FAMILY == CLASSIC && profile == classic;
-    let written_start = draft.at;
+    let is = |wanted: Profile| FAMILY == PYTHON && profile == wanted;
+    let written_start = builder.at;
     if FAMILY != LITERAL {
-        skip_www(draft, FAMILY == CLASSIC, is(Profile::Wayback))?;
+        skip_www(builder, FAMILY == PYTHON, is(Profile::Wayback))?;
     }
-    let start = draft.at;
-    let (length, dots) = labels(draft)?;
-    draft.at += length;
+    let start = builder.at;
+    let (length, dots) = labels(builder)?;
+    builder.at += length;
 
     let last_label = start + (u64::BITS - dots.leading_zeros()) as usize;
-    if draft.url.get(last_label)?.is_ascii_digit()
-        && (is(Profile::OpenWayback) || !is_dotted_quad(draft.url.get(written_start..draft.at)?))
+    if builder.url.get(last_label)?.is_ascii_digit()
+        && (is(Profile::OpenWayback) || !is_dotted_quad(builder.url.get(written_start..builder.at)?))
     {
         return None;
     }
     if is(Profile::HostFirst) {
-        draft.push_lower(start..draft.at)?;
-        return push_port::<FAMILY, SIZE>(draft, default_port);
+        builder.push_lower(start..builder.at)?;
+        return push_port::<FAMILY, SIZE>(builder, default_port);
     }
     if is(Profile::OpenWayback) {
-        draft.push(b'(')?;
+        builder.push(b'(')?;
     }
-    push_reversed(draft, start, dots, FAMILY == BROWSER || is(Profile::OpenWayback))?;
-    draft.len -= usize::from(!is(Profile::OpenWayback));
-    push_port::<FAMILY, SIZE>(draft, default_port)?;
-    draft.push(b')')
+    push_reversed(builder, start, dots, FAMILY == WARCIO || is(Profile::OpenWayback))?;
+    builder.len -= usize::from(!is(Profile::OpenWayback));
+    push_port::<FAMILY, SIZE>(builder, default_port)?;
+    builder.push(b')')
 }
 
 #[inline(always)]
-fn skip_www<const SIZE: usize>(draft: &mut Draft<'_, SIZE>, any_case: bool, repeatedly: bool) -> Option<()> {
+fn skip_www<const SIZE: usize>(builder: &mut KeyBuilder<'_, SIZE>, any_case: bool, repeatedly: bool) -> Option<()> {
     let case = if any_case { 0x0020_2020 } else { 0 };
-    let start = |draft: &Draft<'_, SIZE>| Some(u32::from_le_bytes(*draft.url.get(draft.at..)?.first_chunk()?) | case);
+    let start = |builder: &KeyBuilder<'_, SIZE>| {
+        Some(u32::from_le_bytes(*builder.url.get(builder.at..)?.first_chunk()?) | case)
+    };
     let is_www = |word: u32| word << 8 == u32::from_le_bytes(*b"\0www");
 
     // Half of all hosts have the usual form, so a branch on it could not be predicted.
-    let written_start = draft.at;
-    draft.at += black_box(4 * usize::from(start(draft)? == u32::from_le_bytes(*b"www.")));
-    while is_www(start(draft)?) {
-        let digits = draft.url.get(draft.at + 3..)?.iter().take_while(|byte| byte.is_ascii_digit()).count();
-        if draft.peek(3 + digits) != b'.' || draft.at != written_start && !repeatedly {
+    let written_start = builder.at;
+    builder.at += black_box(4 * usize::from(start(builder)? == u32::from_le_bytes(*b"www.")));
+    while is_www(start(builder)?) {
+        let digits = builder.url.get(builder.at + 3..)?.iter().take_while(|byte| byte.is_ascii_digit()).count();
+        if builder.peek(3 + digits) != b'.' || builder.at != written_start && !repeatedly {
             break;
         }
-        draft.at += 4 + digits;
+        builder.at += 4 + digits;
     }
     Some(())
 }
 
 /// The length of the host and a bit for each of its dots, if no label is empty.
 #[inline(always)]
-fn labels<const SIZE: usize>(draft: &Draft<'_, SIZE>) -> Option<(usize, u64)> {
-    let (mut others, mut dots) = others_and_dots(block(draft.url, draft.at)?);
+fn labels<const SIZE: usize>(builder: &KeyBuilder<'_, SIZE>) -> Option<(usize, u64)> {
+    let (mut others, mut dots) = non_host_and_dot_masks(block(builder.url, builder.at)?);
     if others == 0 {
-        let (later_others, later_dots) = others_and_dots(block(draft.url, draft.at + BLOCK)?);
+        let (later_others, later_dots) = non_host_and_dot_masks(block(builder.url, builder.at + BLOCK)?);
         (others, dots) = (later_others << BLOCK, dots | later_dots << BLOCK);
     }
     let end = others & others.wrapping_neg();
@@ -75,7 +77,7 @@ fn labels<const SIZE: usize>(draft: &Draft<'_, SIZE>) -> Option<(usize, u64)> {
 }
 
 #[inline(always)]
-fn others_and_dots(bytes: &[u8; BLOCK]) -> (u64, u64) {
+fn non_host_and_dot_masks(bytes: &[u8; BLOCK]) -> (u64, u64) {
     (mask(|index| !is_in_host(bytes[index])).into(), mask(|index| bytes[index] == b'.').into())
 }
 
@@ -92,42 +94,45 @@ fn is_dotted_quad(host: &[u8]) -> bool {
 /// Appends each label of the host that was just passed, and a comma after it.
 #[inline(always)]
 fn push_reversed<const SIZE: usize>(
-    draft: &mut Draft<'_, SIZE>,
+    builder: &mut KeyBuilder<'_, SIZE>,
     start: usize,
     dots: u64,
     decodes_punycode: bool,
 ) -> Option<()> {
     let mut label_starts = dots << 1 | 1;
-    let mut end = draft.at;
+    let mut end = builder.at;
     while let Some(offset) = label_starts.checked_ilog2() {
         label_starts ^= 1 << offset;
         let label = start + offset as usize;
-        if decodes_punycode && block(draft.url, label)?[2..4] == *b"--" {
+        if decodes_punycode && block(builder.url, label)?[2..4] == *b"--" {
             return None;
         }
-        draft.push_lower(label..end)?;
-        draft.push(b',')?;
+        builder.push_lower(label..end)?;
+        builder.push(b',')?;
         end = label - 1;
     }
     Some(())
 }
 
 #[inline(always)]
-fn push_port<const FAMILY: Family, const SIZE: usize>(draft: &mut Draft<'_, SIZE>, default_port: u32) -> Option<()> {
-    if draft.peek(0) != b':' {
+fn push_port<const FAMILY: Family, const SIZE: usize>(
+    builder: &mut KeyBuilder<'_, SIZE>,
+    default_port: u32,
+) -> Option<()> {
+    if builder.peek(0) != b':' {
         return Some(());
     }
     let (mut port, mut length) = (0, 1);
-    while length <= 5 && draft.peek(length).is_ascii_digit() {
-        port = port * 10 + u32::from(draft.peek(length) - b'0');
+    while length <= 5 && builder.peek(length).is_ascii_digit() {
+        port = port * 10 + u32::from(builder.peek(length) - b'0');
         length += 1;
     }
-    if !matches!(draft.peek(1), b'1'..=b'9') || port > u16::MAX.into() {
+    if !matches!(builder.peek(1), b'1'..=b'9') || port > u16::MAX.into() {
         return None;
     }
     if port != default_port || FAMILY == LITERAL {
-        draft.push_verbatim(draft.at..draft.at + length)?;
+        builder.push_verbatim(builder.at..builder.at + length)?;
     }
-    draft.at += length;
+    builder.at += length;
     Some(())
 }

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::draft::{Draft, is_low_or_not_ascii};
-use super::{BROWSER, CLASSIC, Family, LITERAL};
-use crate::surt::browser::is_escaped_in_query;
-use crate::surt::{Profile, session};
+use super::family::{Family, LITERAL, PYTHON, WARCIO};
+use super::key_builder::{KeyBuilder, is_low_or_not_ascii};
+use crate::surt::profile::Profile;
+use crate::surt::steps::session;
+use crate::surt::tools::warcio::is_escaped_in_query;
 
 const MAX_ARGUMENTS: usize = 64;
 
@@ -26,64 +27,64 @@ impl Argument {
 /// Starts at the question mark.
 #[inline(always)]
 pub(super) fn push<const FAMILY: Family, const SIZE: usize>(
-    draft: &mut Draft<'_, SIZE>,
+    builder: &mut KeyBuilder<'_, SIZE>,
     profile: Profile,
 ) -> Option<()> {
-    draft.at += 1;
-    if FAMILY != LITERAL && draft.is_at_end() {
+    builder.at += 1;
+    if FAMILY != LITERAL && builder.is_at_end() {
         return Some(());
     }
-    draft.push(b'?')?;
+    builder.push(b'?')?;
     let mut arguments = [Argument::default(); MAX_ARGUMENTS];
-    let arguments = push_unsorted::<FAMILY, SIZE>(draft, &mut arguments)?;
-    let key = &*draft.key;
+    let arguments = push_unsorted::<FAMILY, SIZE>(builder, &mut arguments)?;
+    let key = &*builder.key;
     let text = |argument: Argument| &key[argument.range()];
     let has_moved = match FAMILY {
-        CLASSIC if arguments.iter().any(|&argument| session::may_end_id(text(argument))) => return None,
-        CLASSIC => sort(arguments, |a, b| is_before_by_name_then_value(text(a), text(b))),
-        BROWSER if profile == Profile::Warcio => sort(arguments, |a, b| is_before(text(a), text(b))),
-        BROWSER if arguments.iter().all(|&argument| survives_form_encoding(text(argument))) => {
+        PYTHON if arguments.iter().any(|&argument| session::may_end_id(text(argument))) => return None,
+        PYTHON => sort(arguments, |a, b| is_before_by_name_then_value(text(a), text(b))),
+        WARCIO if profile == Profile::Warcio => sort(arguments, |a, b| is_before(text(a), text(b))),
+        WARCIO if arguments.iter().all(|&argument| survives_form_encoding(text(argument))) => {
             let name = |argument| text(argument).split(|&byte| byte == b'=').next();
             sort(arguments, |a, b| name(a) < name(b))
         }
-        BROWSER => return None,
+        WARCIO => return None,
         _ => false,
     };
-    if has_moved { rewrite(draft, arguments) } else { Some(()) }
+    if has_moved { rewrite(builder, arguments) } else { Some(()) }
 }
 
 #[inline(always)]
 fn push_unsorted<'a, const FAMILY: Family, const SIZE: usize>(
-    draft: &mut Draft<'_, SIZE>,
+    builder: &mut KeyBuilder<'_, SIZE>,
     arguments: &'a mut [Argument; MAX_ARGUMENTS],
 ) -> Option<&'a mut [Argument]> {
-    let (mut count, mut start) = (0, draft.len as u16);
+    let (mut count, mut start) = (0, builder.len as u16);
     loop {
-        if FAMILY != CLASSIC || draft.peek(0) != b'%' {
-            draft.push_until(|_, byte| needs_a_look::<FAMILY>(byte))?;
+        if FAMILY != PYTHON || builder.peek(0) != b'%' {
+            builder.push_until(|_, byte| ends_plain_run::<FAMILY>(byte))?;
         }
-        let end = draft.len as u16;
+        let end = builder.len as u16;
         *arguments.get_mut(count)? = Argument { start, end };
-        if draft.is_at_end() {
+        if builder.is_at_end() {
             return arguments.get_mut(..=count);
         }
-        if FAMILY == CLASSIC {
-            let byte = draft.take_decoded()?;
-            draft.push_normalized(byte)?;
+        if FAMILY == PYTHON {
+            let byte = builder.take_decoded()?;
+            builder.push_normalized(byte)?;
         } else {
-            draft.push_printable(|byte| FAMILY == BROWSER && is_escaped_in_query(byte))?;
+            builder.push_printable(|byte| FAMILY == WARCIO && is_escaped_in_query(byte))?;
         }
-        if draft.last() == b'&' {
+        if builder.last() == b'&' {
             (count, start) = (count + 1, end + 1);
         }
     }
 }
 
 #[inline(always)]
-fn needs_a_look<const FAMILY: Family>(byte: u8) -> bool {
+fn ends_plain_run<const FAMILY: Family>(byte: u8) -> bool {
     match FAMILY {
-        CLASSIC => is_low_or_not_ascii(byte, b'&') | (byte == 0x7F),
-        BROWSER => is_low_or_not_ascii(byte, b'\'') & (byte != b'%') | (byte | 2 == b'>') | (byte == 0x7F),
+        PYTHON => is_low_or_not_ascii(byte, b'&') | (byte == 0x7F),
+        WARCIO => is_low_or_not_ascii(byte, b'\'') & (byte != b'%') | (byte | 2 == b'>') | (byte == 0x7F),
         _ => is_low_or_not_ascii(byte, b'#'),
     }
 }
@@ -132,15 +133,15 @@ fn survives_form_encoding(argument: &[u8]) -> bool {
 
 /// Writes the query again in the order of `arguments`.
 #[inline(always)]
-fn rewrite<const SIZE: usize>(draft: &mut Draft<'_, SIZE>, arguments: &[Argument]) -> Option<()> {
-    let query = usize::from(arguments.iter().map(|argument| argument.start).min()?)..draft.len;
+fn rewrite<const SIZE: usize>(builder: &mut KeyBuilder<'_, SIZE>, arguments: &[Argument]) -> Option<()> {
+    let query = usize::from(arguments.iter().map(|argument| argument.start).min()?)..builder.len;
     // The URL has been read, so its buffer is free to hold the unsorted query.
-    draft.url.get_mut(query.clone())?.copy_from_slice(draft.key.get(query.clone())?);
-    draft.len = query.start;
+    builder.url.get_mut(query.clone())?.copy_from_slice(builder.key.get(query.clone())?);
+    builder.len = query.start;
     for argument in arguments {
-        draft.push_verbatim(argument.range())?;
-        draft.push(b'&')?;
+        builder.push_verbatim(argument.range())?;
+        builder.push(b'&')?;
     }
-    draft.len -= 1;
+    builder.len -= 1;
     Some(())
 }

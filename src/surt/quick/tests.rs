@@ -1,9 +1,12 @@
+//! The quick path gives the same key as the general path, or none.
+
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
-use super::push_key;
-use crate::surt::{Profile, Rules};
+use super::dispatch::{LARGE, MEDIUM, SMALL, push_key};
+use crate::surt::profile::Profile;
+use crate::surt::rules::Rules;
 
 /// Runs of plain text and of the given pieces, so that each piece meets every place in a block.
 fn text(pieces: &'static str, most: usize) -> impl Strategy<Value = Vec<u8>> {
@@ -36,16 +39,16 @@ fn url() -> impl Strategy<Value = Vec<u8>> {
     })
 }
 
-/// How many profiles took the fast path.
+/// How many profiles took the quick path.
 fn assert_same_keys(url: &[u8]) -> usize {
-    let takes_fast_path = |&&profile: &&Profile| {
+    let takes_quick_path = |&&profile: &&Profile| {
         let mut key = String::new();
         let is_done = push_key(profile, url, &mut key);
         let expected = if is_done { Rules::new(profile).general_key(url) } else { Ok(String::new()) };
         assert_eq!(Ok(key), expected, "{profile} {}", url.escape_ascii());
         is_done
     };
-    Profile::ALL.iter().filter(takes_fast_path).count()
+    Profile::ALL.iter().filter(takes_quick_path).count()
 }
 
 proptest! {
@@ -57,7 +60,7 @@ proptest! {
     })]
 
     #[test]
-    fn the_fast_path_gives_the_key_of_the_general_path(url in url()) {
+    fn the_quick_path_gives_the_key_of_the_general_path(url in url()) {
         assert_same_keys(&url);
     }
 }
@@ -75,11 +78,11 @@ fn every_byte_in_every_place_gives_the_key_of_the_general_path() {
 
 #[test]
 fn urls_that_fill_a_buffer_give_the_key_of_the_general_path() {
-    for size in [super::SMALL, super::MEDIUM, super::LARGE] {
+    for size in [SMALL, MEDIUM, LARGE] {
         for length in size - 100..size {
             let filler = "a".repeat(length);
             let taken = assert_same_keys(format!("http://a.org/?z={filler}&b=1").as_bytes());
-            assert!(taken == 8 || size == super::LARGE, "{length}");
+            assert!(taken == 8 || size == LARGE, "{length}");
             assert_same_keys(format!("http://a.org/{}?z&{{'", "é{".repeat(length / 9)).as_bytes());
         }
     }

@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
+use super::arguments::MAX_BODY;
 use super::json::{self, Text, Value};
-use super::{MAX_BODY, RequestStyle};
+use super::style::RequestStyle;
 
 /// The names and values, or `None` when the style's tool would fail on the document.
 pub(super) fn leaves(documents: &[Value<'_>], style: RequestStyle) -> Option<Vec<(String, String)>> {

@@ -1,6 +1,6 @@
 //! The fields of a multipart body, read as leniently as pywb reads them.
 
-use crate::surt::parts::{cut, starts_with_any_case};
+use crate::surt::steps::parts::{cut, starts_with_any_case};
 
 pub(super) struct Field<'a> {
     pub name: Option<String>,

@@ -2,14 +2,15 @@
 
 use std::borrow::Cow;
 
-use super::{MAX_BODY, Request, RequestStyle, flatten, form, json, multipart, opaque};
-use crate::surt::escape;
+use super::arguments::{MAX_BODY, form, opaque};
+use super::style::RequestStyle;
+use super::{flatten, json, multipart};
+use crate::surt::steps::escape;
 
 /// The marks that Python's `urlencode` does not escape.
 const MARKS: &[u8] = b"-._~";
 
-pub(super) fn encode(request: &Request<'_>, style: RequestStyle) -> String {
-    let Request { content_type, body, .. } = *request;
+pub(super) fn encode(content_type: &str, body: &[u8], style: RequestStyle) -> String {
     let is = |start: &str| content_type.starts_with(start);
     let structured = if body.is_empty() && style == RequestStyle::Pywb {
         Some(String::new())

@@ -1,10 +1,11 @@
 //! How warcio.js encodes a body.
 
-use super::{MAX_BODY, Request, RequestStyle, flatten, form, json, opaque};
-use crate::surt::escape::{self, BROWSER_FORM_MARKS};
+use super::arguments::{MAX_BODY, form, opaque};
+use super::style::RequestStyle;
+use super::{flatten, json};
+use crate::surt::steps::escape::{self, BROWSER_FORM_MARKS};
 
-pub(super) fn encode(request: &Request<'_>) -> String {
-    let Request { content_type, body, .. } = *request;
+pub(super) fn encode(content_type: &str, body: &[u8]) -> String {
     let text = || String::from_utf8_lossy(body.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(body));
     let encoded = match content_type.split(';').next().unwrap_or_default() {
         "application/x-www-form-urlencoded" => text().into_owned(),

@@ -1,0 +1,181 @@
+//! From an index line to its record.
+
+use super::fetched::{Fetched, RecordSource};
+use crate::archive::error::{Error, ErrorKind};
+use crate::archive::format::buffer::STEP;
+use crate::archive::format::record_header::RecordHeader;
+use crate::source::{Source, Storage, confined};
+use crate::surt::Profile;
+use crate::value::{Digest, Location, Timestamp};
+use crate::{Limits, Record};
+use std::sync::Arc;
+use std::{fmt, io};
+
+/// The archives that an index points into, in one or more [`Storage`]s. Threads can share it.
+///
+/// A file name with folders is looked for as it is, and then by its last part. An absolute one, such
+/// as wget writes, is looked for by its last part alone, and one with `..` in it is refused.
+///
+/// ```
+/// use cdxkit::archive::Archives;
+///
+/// // A `Folder` or a `Wacz` is storage too.
+/// let warc = "WARC/1.1\r\nWARC-Type: resource\r\nWARC-Target-URI: urn:a\r\nContent-Length: 5\r\n\r\nhello\r\n\r\n";
+/// let archives = Archives::new(move |_name: &str| Ok(warc));
+///
+/// let index = r#"urn:a 20240102030405 {"url": "urn:a", "offset": 0, "filename": "a.warc"}"#;
+/// let record = archives.fetch(&cdxkit::records(index).next().unwrap()?)?;
+/// assert_eq!(std::io::read_to_string(record.payload()?)?, "hello");
+/// # Ok::<(), cdxkit::Error>(())
+/// ```
+#[derive(Clone, Default)]
+pub struct Archives {
+    storages: Vec<Arc<dyn Storage>>,
+    limits: Limits,
+}
+
+impl Archives {
+    /// The archives in `storage`.
+    pub fn new(storage: impl Storage + 'static) -> Self {
+        Self::default().with_storage(storage)
+    }
+
+    /// Also looks in `storage`, after the earlier ones.
+    #[must_use]
+    pub fn with_storage(mut self, storage: impl Storage + 'static) -> Self {
+        self.storages.push(Arc::new(storage));
+        self
+    }
+
+    /// Uses these limits instead of the default ones.
+    #[must_use]
+    pub fn with_limits(mut self, limits: Limits) -> Self {
+        self.limits = limits;
+        self
+    }
+
+    /// The record that an index line points to. Where several storages have a file of that name, it
+    /// is the record with the line's URL and time.
+    ///
+    /// # Errors
+    ///
+    /// As [`fetch_at`](Self::fetch_at), and if the line has no location or the record there is of another URL.
+    pub fn fetch(&self, line: &Record<'_>) -> Result<Fetched, Error> {
+        let location = line.location().ok_or_else(Error::no_location)?;
+        let (mut fallback, mut sources) = (None, self.sources(location.filename()));
+        let mut record = loop {
+            let Some(source) = sources.next() else {
+                break fallback
+                    .unwrap_or_else(|| Err(Error::at(&location, ErrorKind::Io(self.missing(location.filename())))))?;
+            };
+            let source = source.map_err(|error| Error::at(&location, ErrorKind::Io(error)))?;
+            let second = |time: Option<Timestamp>| time.map(Timestamp::unix_seconds);
+            // Packages often have archives of the same name, and then of the same URLs too.
+            match self.read(&source, &location, line.length()).and_then(|record| check_against_line(line, record)) {
+                Ok(record) if second(record.timestamp()) == second(line.timestamp()) => break record,
+                Err(error) if matches!(error.kind(), ErrorKind::Io(_)) => return Err(error),
+                Ok(record) if !matches!(fallback, Some(Ok(_))) => fallback = Some(Ok(record)),
+                other => _ = fallback.get_or_insert(other),
+            }
+        };
+        (record.key, record.digest) = (line.key().map(Into::into), line.digest().map(Digest::into_owned));
+        Ok(record)
+    }
+
+    /// The record at `location`. With its stored `length`, it takes fewer reads and none is wasted.
+    ///
+    /// # Errors
+    ///
+    /// If no storage has the file or its name leads outside, the storage fails, no record begins at
+    /// the offset, or the record's headers are damaged or past [`Limits::archive_header`].
+    pub fn fetch_at(&self, location: &Location<'_>, length: Option<u64>) -> Result<Fetched, Error> {
+        let source = self.sources(location.filename()).next().unwrap_or_else(|| Err(self.missing(location.filename())));
+        self.read(&source.map_err(|error| Error::at(location, ErrorKind::Io(error)))?, location, length)
+    }
+
+    fn read(&self, source: &Arc<dyn Source>, location: &Location<'_>, length: Option<u64>) -> Result<Fetched, Error> {
+        let fail = |kind| Error::at(location, kind);
+        let end = source.size().map_err(|error| fail(ErrorKind::Io(error)))?;
+        let header_limit = self.limits.archive_header;
+        let place =
+            |location, end, length| RecordSource { source: source.clone(), location, end, length, header_limit };
+        Fetched::read(place(location.clone().into_owned(), end, length)).map_err(|kind| match kind {
+            // An archive that was gzipped whole after it was indexed has no record at any offset.
+            ErrorKind::NoRecord | ErrorKind::PastEnd
+                if is_single_member(&place(Location::new("", 0), end.min(STEP as u64), None)) =>
+            {
+                fail(ErrorKind::SingleMember)
+            }
+            kind => fail(kind),
+        })
+    }
+
+    /// Every file that `name` may stand for, opened as it is asked for.
+    fn sources<'s>(&'s self, name: &'s str) -> impl Iterator<Item = io::Result<Arc<dyn Source>>> + 's {
+        let opened = spellings(name).flat_map(|name| self.storages.iter().map(move |storage| storage.open(&name)));
+        opened.filter(|source| !matches!(source, Err(error) if error.kind() == io::ErrorKind::NotFound))
+    }
+
+    /// Why [`Archives::sources`] has nothing for `name`.
+    fn missing(&self, name: &str) -> io::Error {
+        let error = confined(name).err().or_else(|| self.storages.first()?.open(name).err());
+        error.unwrap_or_else(|| io::Error::new(io::ErrorKind::NotFound, "there is no storage to look in"))
+    }
+}
+
+/// The name, its last part, and each with the spaces that classic CDX has to escape.
+fn spellings(name: &str) -> impl Iterator<Item = String> {
+    let parts = || name.split(['/', '\\']);
+    let last = parts().next_back().filter(|&last| last != name && parts().all(|part| part != ".."));
+    let names = std::iter::once(name).chain(last);
+    let spaced = |name: &str| name.contains("%20").then(|| name.replace("%20", " "));
+    names.flat_map(move |name| std::iter::once(name.into()).chain(spaced(name))).filter(|name| confined(name).is_ok())
+}
+
+fn check_against_line(line: &Record<'_>, record: Fetched) -> Result<Fetched, Error> {
+    if describes(line, &record.header) {
+        return Ok(record);
+    }
+    let (kind, url) = (record.header.kind(), record.url());
+    let found = format!("of type {kind:.40} and for {:.200}", url.as_deref().unwrap_or("no URL"));
+    Err(Error::at(record.location(), ErrorKind::OtherRecord { found }))
+}
+
+fn is_single_member(start: &RecordSource) -> bool {
+    let ended = start.open(&mut RecordHeader::default()).and_then(|(mut stream, _)| {
+        stream.drain(|_| {})?;
+        stream.finish()
+    });
+    matches!(ended, Err(ErrorKind::SingleMember))
+}
+
+/// Whether the line can be of this record. Indexers respell URLs, so only a clear difference counts.
+fn describes(line: &Record<'_>, header: &RecordHeader) -> bool {
+    if header.kind() == "request" && line.status().is_some() {
+        return false;
+    }
+    match (line.url(), header.url()) {
+        (Some(indexed), Some(stored)) => indexed == stored || is_respelling(indexed, &stored),
+        (Some(indexed), None) => !indexed.starts_with("http"),
+        (None, _) => true,
+    }
+}
+
+fn is_respelling(indexed: &str, stored: &str) -> bool {
+    // Webrecorder's tools have put the request into the URL as well as into the key.
+    let key = |url: &str| Profile::Pywb.key_or_url(url.split("__wb_").next().unwrap_or(url));
+    // Tools disagree most on what is escaped, and in which encoding.
+    let letters = |key: String| -> String {
+        let unescaped = key.split('%').enumerate().filter_map(|(at, part)| part.get(if at == 0 { 0 } else { 2 }..));
+        unescaped.flat_map(str::chars).filter(char::is_ascii_alphanumeric).collect()
+    };
+    // Keys have no scheme, and an offset into the scheme of an ARC line leaves a line that parses.
+    let is_cut = indexed.ends_with(stored) && !stored.starts_with("http");
+    !is_cut && letters(key(indexed)) == letters(key(stored))
+}
+
+impl fmt::Debug for Archives {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Archives").field("storages", &self.storages.len()).field("limits", &self.limits).finish()
+    }
+}

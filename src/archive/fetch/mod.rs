@@ -1,0 +1,6 @@
+//! From an index line to its record and payload, and from a revisit to its original.
+
+pub(super) mod archives;
+pub(super) mod body;
+pub(super) mod fetched;
+mod revisit;

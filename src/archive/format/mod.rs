@@ -1,0 +1,9 @@
+//! Reading the bytes of an archive: WARC and ARC records, HTTP messages, chunks and gzip members.
+
+pub(super) mod buffer;
+pub(super) mod chunks;
+pub(super) mod gzip;
+pub(super) mod header_fields;
+pub(super) mod http;
+pub(super) mod record_header;
+pub(super) mod stream;

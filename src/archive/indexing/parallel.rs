@@ -1,0 +1,130 @@
+//! The captures of several archives, each read on a thread of its own.
+
+use super::captures::Captures;
+use super::indexer::Indexer;
+use crate::Capture;
+use crate::archive::error::{Error, ErrorKind};
+use std::collections::VecDeque;
+use std::io::{self, Read};
+use std::sync::mpsc::{self, SyncSender};
+use std::{fmt, iter, panic, thread};
+
+/// About how much memory is handed over at once, and how many such batches may wait.
+const BATCH: usize = 256 << 10;
+const BATCHES: usize = 128;
+
+type Item = Result<Capture, Error>;
+type Archive = Box<dyn Read + Send>;
+type Opened<'a> = Box<dyn Iterator<Item = (String, io::Result<Archive>)> + Send + 'a>;
+type Running = Box<dyn Iterator<Item = Item> + Send>;
+
+/// The captures of several archives in their order, from [`Indexer::index_all`].
+///
+/// An error that ends one archive does not affect the others. When this is dropped, each thread
+/// stops at its next batch of captures.
+#[must_use = "nothing is read until the captures are asked for"]
+pub struct AllCaptures<'a> {
+    options: Indexer,
+    threads: usize,
+    archives: iter::Fuse<Opened<'a>>,
+    running: VecDeque<Running>,
+}
+
+impl Indexer {
+    /// The captures of one archive after another, with several being read at once.
+    ///
+    /// Each item is a file name and the result of opening the file. Items are taken only as threads
+    /// come free, so few files are open at a time. A thread that is ahead waits once it holds about 32 MiB.
+    ///
+    /// ```
+    /// use cdxkit::archive::Indexer;
+    ///
+    /// let files = ["a.warc.gz", "b.warc.gz"].map(|name| (name, std::fs::File::open(name)));
+    /// for capture in Indexer::new().index_all(files) {
+    ///     match capture {
+    ///         Ok(capture) => println!("{:?}", capture.url()),
+    ///         Err(error) => eprintln!("{error}"),
+    ///     }
+    /// }
+    /// ```
+    pub fn index_all<'a, N, R>(
+        &self,
+        archives: impl IntoIterator<Item = (N, io::Result<R>), IntoIter: Send + 'a>,
+    ) -> AllCaptures<'a>
+    where
+        N: Into<String>,
+        R: Read + Send + 'static,
+    {
+        let archives = archives.into_iter().map(|(name, opened)| (name.into(), opened.map(|it| Box::new(it) as _)));
+        AllCaptures::new(self.clone(), Box::new(archives))
+    }
+}
+
+impl<'a> AllCaptures<'a> {
+    fn new(options: Indexer, archives: Opened<'a>) -> Self {
+        let threads = crate::index::threads::count(options.threads);
+        Self { options, threads, archives: archives.fuse(), running: VecDeque::new() }
+    }
+}
+
+impl Iterator for AllCaptures<'_> {
+    type Item = Result<Capture, Error>;
+
+    fn next(&mut self) -> Option<Item> {
+        loop {
+            while self.running.len() < self.threads
+                && let Some((name, opened)) = self.archives.next()
+            {
+                self.running.push_back(match opened {
+                    Ok(archive) if self.threads == 1 => Box::new(self.options.index(name, archive)),
+                    Ok(archive) => in_background(self.options.index(name, archive)),
+                    Err(error) => Box::new(iter::once(Err(Error::new(&name, 0, ErrorKind::Io(error))))),
+                });
+            }
+            match self.running.front_mut()?.next() {
+                None => self.running.pop_front(),
+                item => return item,
+            };
+        }
+    }
+}
+
+impl iter::FusedIterator for AllCaptures<'_> {}
+
+fn in_background(captures: Captures<Archive>) -> Running {
+    // The work is handed over only once the thread exists, so that it can be done here if there is none.
+    let ((hand_over, work), (sender, batches)) = (mpsc::channel(), mpsc::sync_channel(BATCHES));
+    let Ok(worker) = thread::Builder::new().spawn(move || work.recv().map(|captures| send_all(captures, &sender)))
+    else {
+        return Box::new(captures);
+    };
+    if let Err(mpsc::SendError(captures)) = hand_over.send(captures) {
+        return Box::new(captures);
+    }
+    // A reader that panics must not pass for an archive that has ended.
+    let end = iter::once_with(move || worker.join().map(|_| None).unwrap_or_else(|cause| panic::resume_unwind(cause)));
+    Box::new(batches.into_iter().flatten().chain(end.flatten()))
+}
+
+fn send_all(mut captures: Captures<Archive>, sender: &SyncSender<Vec<Item>>) {
+    loop {
+        let (mut batch, mut size) = (Vec::new(), 0);
+        while size < BATCH
+            && let Some(item) = captures.next()
+        {
+            let text: usize = item.iter().flat_map(Capture::members).map(|(_, text)| text.len() + 16).sum();
+            // An error is told at once, however long the next record takes.
+            size += if item.is_ok() { size_of::<Item>() + text } else { BATCH };
+            batch.push(item);
+        }
+        if batch.is_empty() || sender.send(batch).is_err() {
+            return;
+        }
+    }
+}
+
+impl fmt::Debug for AllCaptures<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("AllCaptures").field("options", &self.options).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,106 @@
+//! Request keys: which request belongs to a response, and what its body is.
+
+use crate::Capture;
+use crate::archive::error::ErrorKind;
+use crate::archive::format::chunks::{self, ChunkDecoder};
+use crate::archive::format::header_fields::Headers;
+use crate::archive::format::record_header::RecordHeader;
+use crate::archive::format::stream::Stream;
+use crate::surt::{self, Profile, RequestStyle};
+use flate2::read::{DeflateDecoder, GzDecoder, ZlibDecoder};
+use std::io::Read;
+
+/// What ties a request and a response together.
+pub(super) struct Pairing {
+    is_request: bool,
+    url: Option<String>,
+    id: Option<String>,
+    concurrent_to: Option<String>,
+}
+
+impl Pairing {
+    pub(super) fn of(header: &RecordHeader, style: RequestStyle) -> Option<Self> {
+        let field = |name| header.fields.get(name).map(String::from);
+        let is_request = match header.kind() {
+            "request" => true,
+            "response" => false,
+            "revisit" if style != RequestStyle::CdxjIndexer => false,
+            _ => return None,
+        };
+        let url = header.url().map(Into::into);
+        Some(Self { is_request, url, id: field("WARC-Record-ID"), concurrent_to: field("WARC-Concurrent-To") })
+    }
+
+    pub(super) fn pairs_with(&self, next: &Self, style: RequestStyle) -> bool {
+        let points_ahead = style != RequestStyle::CdxjIndexer && self.concurrent_to == next.id;
+        self.is_request != next.is_request && self.url == next.url && (next.concurrent_to == self.id || points_ahead)
+    }
+}
+
+/// A request that changes the key of its response.
+pub(super) struct CapturedRequest {
+    method: String,
+    content_type: String,
+    /// `None` if it is past the limit.
+    body: Option<Vec<u8>>,
+}
+
+impl CapturedRequest {
+    /// Reads the body that `stream` stands at, if the method calls for that.
+    pub(super) fn read(
+        http: &Headers,
+        stream: &mut Stream<impl Read>,
+        style: RequestStyle,
+        limit: usize,
+    ) -> Result<Option<Self>, ErrorKind> {
+        let method = http.first_line().split(' ').next().unwrap_or_default();
+        let is = |name| method.eq_ignore_ascii_case(name);
+        if is("") || is("GET") || (style == RequestStyle::CdxjIndexer && !is("POST") && !is("PUT")) {
+            return Ok(None);
+        }
+        let body = if stream.left() <= limit as u64 { read_body(http, stream, limit)? } else { None };
+        Ok(Some(Self {
+            method: method.into(),
+            content_type: http.get("Content-Type").unwrap_or_default().into(),
+            body,
+        }))
+    }
+
+    /// Says whether the body was within the limit.
+    pub(super) fn apply(&self, capture: &mut Capture, style: RequestStyle, profile: Profile) -> bool {
+        let Some(body) = &self.body else {
+            return false;
+        };
+        let request = surt::Request::new(&self.method, &self.content_type, body);
+        let key = profile.key_or_url(request.append_to(capture.url().unwrap_or_default(), style));
+        capture.set_key(key).set("requestBody", request.encoded_body(style));
+        capture.set("method", self.method.to_ascii_uppercase());
+        true
+    }
+}
+
+/// The body as warcio gives it to the tools: decoded, and only then cut to its `Content-Length`.
+fn read_body(http: &Headers, stream: &mut Stream<impl Read>, limit: usize) -> Result<Option<Vec<u8>>, ErrorKind> {
+    let is_chunked = http.get("Transfer-Encoding") == Some("chunked") && chunks::are_present(stream, 0)?;
+    let (mut body, mut chunks) = (Vec::new(), ChunkDecoder::default());
+    stream.drain(|bytes| match is_chunked {
+        true => chunks.feed(bytes, |payload| body.extend_from_slice(payload)),
+        false => body.extend_from_slice(bytes),
+    })?;
+    let inflate = |decoder: &mut dyn Read| {
+        let mut inflated = Vec::new();
+        decoder.take((limit as u64).saturating_add(1)).read_to_end(&mut inflated).ok().map(|_| inflated)
+    };
+    let inflated = match http.get("Content-Encoding").map(str::to_ascii_lowercase).as_deref() {
+        Some("gzip") => inflate(&mut GzDecoder::new(&body[..])),
+        Some("deflate") => {
+            inflate(&mut ZlibDecoder::new(&body[..])).or_else(|| inflate(&mut DeflateDecoder::new(&body[..])))
+        }
+        _ => None,
+    };
+    let mut body = inflated.unwrap_or(body);
+    if let Some(length) = http.get("Content-Length") {
+        body.truncate(length.parse().unwrap_or(0));
+    }
+    Ok(Some(body).filter(|body| body.len() <= limit))
+}
