@@ -1,4 +1,4 @@
-//! Computing a key: the quick path first, and else the general path of the profile's tool.
+//! Computing a key: by the quick path if it takes the URL, and otherwise by the general path in `tools`.
 
 #![allow(unexpected_cfgs, reason = "cargo-fuzz sets `fuzzing`")]
 
@@ -84,7 +84,8 @@ impl Rules {
                 out.push_str(&text::to_text(&python::key(self, url)?));
             }
             Profile::OpenWayback => {
-                // This spelling has IPv4 in reading order whatever the switch says.
+                // OpenWayback keys have IPv4 in reading order whatever `keep_ipv4_order` says, and respelling
+                // expects the address reversed.
                 let mut rules = self;
                 rules.keep.ipv4_order = false;
                 respell::respell_to_openwayback(&text::to_text(&python::key(rules, url)?), out);

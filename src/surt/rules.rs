@@ -20,7 +20,7 @@ pub struct Rules {
     pub(super) keep: Keep,
 }
 
-/// What the steps that are switched off would have changed.
+/// The switches of [`Rules`]. Each field that is set keeps a part of the URL that a step would change.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(super) struct Keep {
     pub www: bool,

@@ -1,4 +1,4 @@
-//! From an index line to its record.
+//! Finding the archive that an index line names, and the record in it.
 
 use super::fetched::{Fetched, RecordSource};
 use crate::archive::error::{Error, ErrorKind};
@@ -70,7 +70,8 @@ impl Archives {
             };
             let source = source.map_err(|error| Error::at(&location, ErrorKind::Io(error)))?;
             let second = |time: Option<Timestamp>| time.map(Timestamp::unix_seconds);
-            // Packages often have archives of the same name, and then of the same URLs too.
+            // Different packages often hold archives of the same name with the same URLs, so the time has to match
+            // too.
             match self.read(&source, &location, line.length()).and_then(|record| check_against_line(line, record)) {
                 Ok(record) if second(record.timestamp()) == second(line.timestamp()) => break record,
                 Err(error) if matches!(error.kind(), ErrorKind::Io(_)) => return Err(error),
@@ -141,6 +142,7 @@ fn check_against_line(line: &Record<'_>, record: Fetched) -> Result<Fetched, Err
     Err(Error::at(record.location(), ErrorKind::OtherRecord { found }))
 }
 
+/// Whether the archive's first gzip member holds more than one record.
 fn is_single_member(start: &RecordSource) -> bool {
     let ended = start.open(&mut RecordHeader::default()).and_then(|(mut stream, _)| {
         stream.drain(|_| {})?;
@@ -149,7 +151,7 @@ fn is_single_member(start: &RecordSource) -> bool {
     matches!(ended, Err(ErrorKind::SingleMember))
 }
 
-/// Whether the line can be of this record. Indexers respell URLs, so only a clear difference counts.
+/// Whether the index line can describe this record. Indexers respell URLs, so only a clear difference counts.
 fn describes(line: &Record<'_>, header: &RecordHeader) -> bool {
     if header.kind() == "request" && line.status().is_some() {
         return false;
@@ -164,12 +166,14 @@ fn describes(line: &Record<'_>, header: &RecordHeader) -> bool {
 fn is_respelling(indexed: &str, stored: &str) -> bool {
     // Webrecorder's tools have put the request into the URL as well as into the key.
     let key = |url: &str| Profile::Pywb.key_or_url(url.split("__wb_").next().unwrap_or(url));
-    // Tools disagree most on what is escaped, and in which encoding.
+    // Tools disagree on what is escaped and in which encoding, so only letters and digits outside escapes are
+    // compared.
     let letters = |key: String| -> String {
         let unescaped = key.split('%').enumerate().filter_map(|(at, part)| part.get(if at == 0 { 0 } else { 2 }..));
         unescaped.flat_map(str::chars).filter(char::is_ascii_alphanumeric).collect()
     };
-    // Keys have no scheme, and an offset into the scheme of an ARC line leaves a line that parses.
+    // An offset a few bytes into an ARC header line still parses, with a cut scheme. Keys have no scheme and would
+    // not show that.
     let is_cut = indexed.ends_with(stored) && !stored.starts_with("http");
     !is_cut && letters(key(indexed)) == letters(key(stored))
 }

@@ -23,13 +23,13 @@ pub struct Body {
     chunks: Option<ChunkDecoder>,
     /// The crawler says that it stopped early, so the last chunk may be incomplete.
     may_stop_early: bool,
-    /// What follows the content, once that is checked.
+    /// The line ends to give out after the content, once the end of the record has been checked.
     ending: &'static [u8],
     is_checked: bool,
 }
 
 impl Body {
-    /// `head`, the rest of the record as it is, and the line ends that close it.
+    /// The whole record: `header`, the content as it is stored, and the line ends that close it.
     pub(super) fn whole(header: Vec<u8>, stream: SourceStream, location: Location<'static>) -> Self {
         Self { header: header.into(), ending: stream.ending(), ..Self::payload(stream, location, false, false) }
     }

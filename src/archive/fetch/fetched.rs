@@ -1,4 +1,4 @@
-//! One record of an archive.
+//! A fetched record: its headers, its payload and the check of its digest.
 
 use super::body::{Body, SourceStream};
 use crate::archive::error::{Error, ErrorKind};
@@ -39,14 +39,15 @@ pub struct Fetched {
     /// How far into the content the payload begins.
     payload_start: usize,
     is_chunked: bool,
-    /// Stands at the start of the content.
+    /// The stream that read the headers, at the start of the content, until the first reader of the content takes
+    /// it.
     unread: Mutex<Option<SourceStream>>,
-    /// What the index line says, if there was one.
+    /// The key and the digest of the index line, if the record was fetched by one.
     pub(super) key: Option<String>,
     pub(super) digest: Option<Digest<'static>>,
 }
 
-/// All that it takes to read a record.
+/// Where a record is stored, with all that is needed to open it again.
 pub(super) struct RecordSource {
     pub(super) source: Arc<dyn Source>,
     pub(super) location: Location<'static>,
@@ -56,7 +57,8 @@ pub(super) struct RecordSource {
 }
 
 impl RecordSource {
-    /// A stream at the start of the content, and the bytes before that.
+    /// Parses the record's header into `header`. Returns a stream at the start of the content, and the header's
+    /// bytes.
     pub(super) fn open(&self, header: &mut RecordHeader) -> Result<(SourceStream, Vec<u8>), ErrorKind> {
         let range = self.location.offset()..self.end;
         if range.is_empty() {
@@ -157,7 +159,8 @@ impl Fetched {
             if self.is_chunked {
                 readings.push((self.payload_start, Some(ChunkDecoder::default()), hasher.clone()));
             }
-            // Where the message is odd, indexers end its head elsewhere than we do.
+            // In a malformed HTTP message, indexers may start the payload elsewhere than we do, so their reading is
+            // hashed too.
             let indexed_start = match self.header.is_http_by_scheme().then(|| stream.header_lines(0)) {
                 Some(Ok(lines)) => lines.len(),
                 None | Some(Err(ErrorKind::HeadersTooLarge { .. })) => 0,
@@ -189,7 +192,7 @@ impl Fetched {
 
     fn reopen(&self) -> Result<SourceStream, ErrorKind> {
         let (stream, header_bytes) = self.place.open(&mut RecordHeader::default())?;
-        // Positions that were found in the first reading must hold in this one.
+        // `payload_start` comes from the first reading, and is valid only if the record is unchanged.
         match header_bytes == self.header_bytes {
             true => Ok(stream),
             false => Err(ErrorKind::Io(std::io::Error::other("the file has changed since the record was fetched"))),

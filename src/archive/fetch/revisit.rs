@@ -37,9 +37,9 @@ impl Archives {
 struct Resolver<'a> {
     archives: &'a Archives,
     index: &'a Index,
-    /// Those that have been followed, which may refer to each other in a circle.
+    /// The revisits followed so far, kept because revisits may refer to each other in a circle.
     revisits: Vec<Location<'static>>,
-    /// The first thing that may have hidden the original.
+    /// The first error that may have hidden the original. It is reported if none is found.
     failure: Option<Error>,
 }
 
@@ -60,14 +60,15 @@ impl Resolver<'_> {
         let has_digest = |line: &Record<'_>| {
             line.record_type() != RecordType::Revisit && line.digest().is_some_and(|it| digests().any(|own| it == *own))
         };
-        // The URL finds what the key cannot where indexes of several profiles are open together.
+        // The search is by URL as well as by key, because indexes that are open together may have different
+        // profiles.
         let by_urls = [own_url.as_deref(), url.filter(|_| url != own_url.as_deref())].map(|url| url.map(Query::url));
         let mut steps: Vec<(Query, LineFilter<'_>)> = Vec::new();
         for query in own_key.iter().chain(by_urls.iter().flatten()).filter(|_| digests().next().is_some()) {
             steps.push((revisit.timestamp().into_iter().fold(query.clone(), Query::closest), &has_digest));
         }
 
-        // A redirect and its target often share a key and a second, so the very URL goes first.
+        // A redirect and its target often share a key and a second, so lines with exactly this URL are tried first.
         let has_url = |line: &Record<'_>| line.url() == url;
         let is_possible = |line: &Record<'_>| {
             line.digest().is_none_or(|it| digests().all(|own| it.algorithm() != own.algorithm() || it == *own))
@@ -108,7 +109,7 @@ impl Resolver<'_> {
     }
 }
 
-/// Most indexes keep no fraction.
+/// The date without its fraction of a second, which most indexes do not store.
 fn whole_second(date: Timestamp) -> Timestamp {
     let whole = Timestamp::from_unix_seconds(date.unix_seconds()).ok();
     whole.filter(|_| date.precision() > Precision::Second).unwrap_or(date)

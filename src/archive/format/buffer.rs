@@ -1,13 +1,14 @@
-//! Bytes that have been read and not yet used.
+//! Buffered reading of an archive's stored bytes.
 
 use crate::archive::error::ErrorKind;
 use std::io::{self, Read};
 
 /// The most that is read or inflated at once.
 pub(in crate::archive) const STEP: usize = 128 << 10;
-/// The least that is asked for when the end of the record is not known.
+/// The smallest read, in bytes, when the end of the record is not known.
 const SMALL_STEP: u64 = 2 << 10;
 
+/// Bytes that have been read or inflated and not yet consumed.
 #[derive(Default)]
 pub(in crate::archive) struct Buffer {
     bytes: Vec<u8>,
@@ -49,7 +50,7 @@ pub(in crate::archive) struct Input<R> {
     reader: R,
     pub(in crate::archive) buffer: Buffer,
     read: u64,
-    /// How much is known to be needed. Beyond it, reads are small, and grow with what has been read.
+    /// How many bytes the caller is known to need. Reads beyond that start small and grow with what has been read.
     needed: u64,
     is_at_end: bool,
 }
@@ -64,7 +65,7 @@ impl<R: Read> Input<R> {
         self.read - self.buffer.data().len() as u64
     }
 
-    /// Adds to the buffer, or says that there is no more.
+    /// Reads more into the buffer. Returns false at the end of the input.
     pub(in crate::archive) fn more(&mut self) -> Result<bool, ErrorKind> {
         let size = match self.needed.saturating_sub(self.read) {
             0 => ((self.read - self.needed) / 4).max(SMALL_STEP),

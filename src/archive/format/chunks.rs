@@ -1,4 +1,4 @@
-//! Chunked transfer coding.
+//! Recognizing and decoding HTTP's chunked transfer coding.
 
 use super::stream::Stream;
 use crate::archive::error::ErrorKind;
@@ -6,10 +6,10 @@ use std::io::Read;
 
 /// The longest first line that passes for a chunk's size.
 const SIZE_LINE: usize = 256;
-/// The longest first chunk whose end is looked at before the coding is believed.
+/// If the first chunk is no longer than this, a line end must follow it for the body to count as chunked.
 const MAX_PROBED_CHUNK: u64 = 64 << 10;
 
-/// Where in the coding the next byte is.
+/// A decoder of chunked transfer coding. Its state says what the next byte belongs to.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(in crate::archive) enum ChunkDecoder {
     #[default]

@@ -58,7 +58,7 @@ impl Member {
         Ok(())
     }
 
-    /// Adds to the buffer, or says that the member has ended and matches its checksum.
+    /// Inflates more into the buffer. Returns false once the member has ended and matches its checksum.
     pub(in crate::archive) fn more(&mut self, input: &mut Input<impl Read>) -> Result<bool, ErrorKind> {
         loop {
             match self.part {
@@ -80,7 +80,7 @@ impl Member {
         }
     }
 
-    /// Says whether anything came out.
+    /// Runs the inflater once, and returns whether it produced any bytes.
     fn inflate(&mut self, input: &mut Input<impl Read>) -> Result<bool, ErrorKind> {
         let (taken, given) = (self.inflater.total_in(), self.inflater.total_out());
         let room = self.buffer.room(STEP);

@@ -27,7 +27,7 @@ impl Headers {
         self.fields.iter().map(|(name, value)| (&self.text[name.clone()], self.text[value.clone()].trim_start()))
     }
 
-    /// A value that begins on a folded line begins with a blank here, as it does for cdxj-indexer.
+    /// As [`get`](Self::get), but a value that begins on a folded line keeps its leading blank, as in cdxj-indexer.
     #[inline]
     pub(in crate::archive) fn untrimmed(&self, name: &str) -> Option<&str> {
         let is_named = |range: &Range<usize>| {
@@ -65,7 +65,7 @@ impl Headers {
             Ok(text) => Cow::Borrowed(text),
             Err(_) => Cow::Owned(bytes.split_inclusive(|&byte| byte == b'\n').map(decode).collect()),
         };
-        // Fields are ranges in one copy of the text. Only a folded value is put together after it.
+        // Fields are ranges into one copy of the text. A folded value is joined and appended after that copy.
         self.text.push_str(&text);
         let mut next = 0;
         let mut lines = memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]).map(|end| {

@@ -1,4 +1,4 @@
-//! The head of the HTTP message in a record.
+//! The first line and the headers of the HTTP message in a record.
 
 use super::header_fields::Headers;
 use super::record_header::RecordHeader;

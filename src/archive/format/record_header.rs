@@ -9,10 +9,10 @@ use std::borrow::Cow;
 pub(in crate::archive) const PAYLOAD_DIGEST: &str = "WARC-Payload-Digest";
 const WARC: &[u8] = b"WARC/";
 
-/// Enough of a record's first line to know it for one.
+/// How many bytes are enough to recognize the start of a record.
 pub(in crate::archive) const OPENING_LENGTH: usize = 16;
 
-/// The line of an ARC record is kept as the WARC fields that mean the same.
+/// The parsed header of a record. An ARC header line is stored as the equivalent WARC fields.
 #[derive(Clone, Debug, Default)]
 pub(in crate::archive) struct RecordHeader {
     pub(in crate::archive) fields: Headers,
@@ -31,9 +31,9 @@ pub(in crate::archive) fn may_open_warc(bytes: &[u8]) -> bool {
     is_warc(bytes) || WARC.starts_with(bytes) || bytes.starts_with(gzip::MAGIC)
 }
 
-/// The same for either format.
+/// Whether a WARC or an ARC record can begin like this, however few of its bytes there are.
 pub(in crate::archive) fn may_open_record(bytes: &[u8]) -> bool {
-    // More may not have been read yet, and the answer must not depend on that.
+    // Only a fixed length is looked at, so that the answer does not depend on how much has been buffered.
     let bytes = &bytes[..bytes.len().min(OPENING_LENGTH)];
     let scheme = bytes.iter().take_while(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(byte)).count();
     let is_url = match &bytes[scheme..] {
@@ -94,7 +94,8 @@ impl RecordHeader {
         Some(if uri.contains(' ') { uri.replace(' ', "%20").into() } else { uri.into() })
     }
 
-    /// A date with the wrong punctuation is read by its digits. One that never was is kept.
+    /// The date in the field `name`. One with the wrong punctuation is read by its digits, and an impossible one,
+    /// such as 30 February, is kept.
     pub(in crate::archive) fn date(&self, name: &str) -> Option<Timestamp> {
         let text = self.fields.get(name)?.as_bytes();
         Timestamp::parse_form(text).or_else(|| {

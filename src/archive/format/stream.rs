@@ -1,6 +1,6 @@
 //! The records of an archive as bytes: where each begins and ends, gzip or plain.
 //!
-//! Nothing is consumed until it is known to be whole, so a call that the source failed can be made again.
+//! Nothing is consumed until it is known to be whole, so a call can be repeated after the source has failed.
 
 use super::buffer::Input;
 use super::gzip::{self, Member};
@@ -11,9 +11,10 @@ use std::io::Read;
 /// How far past the end of a record a line end is looked for, when the record does not end as it should.
 const MAX_LINE_SEARCH: usize = 64 << 10;
 
+/// A reader of one record after another, which hides whether they are gzipped.
 pub(in crate::archive) struct Stream<R> {
     input: Input<R>,
-    /// Kept from one record to the next.
+    /// The gzip decoder, which is reused from one record to the next.
     member: Option<Member>,
     is_gzip: bool,
     limit: usize,
@@ -60,7 +61,7 @@ impl<R: Read> Stream<R> {
         }
     }
 
-    /// Adds to the data, or says that the member or the plain file has ended.
+    /// Buffers more data. Returns false at the end of the gzip member or of the plain file.
     fn more(&mut self) -> Result<bool, ErrorKind> {
         match &mut self.member {
             Some(member) if self.is_gzip => member.more(&mut self.input),
@@ -123,8 +124,8 @@ impl<R: Read> Stream<R> {
         Ok(true)
     }
 
-    /// The length of the lines from `start` up to a blank one, or of the first alone, and whether
-    /// they end before `end` and the data do.
+    /// Measures the lines from `start` through the first blank one, or only the first line if `is_one_line`.
+    /// Returns their length, and false if `end` or the end of the data cut them short.
     fn section(&mut self, start: usize, end: u64, is_one_line: bool) -> Result<(usize, bool), ErrorKind> {
         let (mut line, mut scanned) = (start, start);
         loop {
@@ -195,12 +196,13 @@ impl<R: Read> Stream<R> {
         if self.is_gzip {
             return self.finish_member();
         }
-        // One line end, as in ARC, is too common in a payload to prove anything.
+        // WARC's two line ends prove the end of a record. ARC's single one is too common in a payload to do so.
         let (ending, is_arc) = (self.ending, self.ending.len() <= 1);
         if !is_arc && self.peek(ending.len())?.starts_with(ending) {
             return Ok(());
         }
-        // Crawlers have written fewer and more line ends than they should, so what follows decides.
+        // Crawlers have written too few and too many line ends, so the record is accepted if another record or the
+        // end of the file follows.
         let blanks = self.blanks()?;
         let (gap, next) = self.peek(blanks + OPENING_LENGTH)?.split_at(blanks);
         let is_record = if is_arc { record_header::may_open_record(next) } else { record_header::may_open_warc(next) };

@@ -33,7 +33,7 @@ pub struct Captures<R> {
     offset: u64,
     header: RecordHeader,
     http: Headers,
-    /// A record whose partner may be the next one.
+    /// A request or response that is held back, because the next record may be its other half.
     waiting: Option<Entry>,
     ready: VecDeque<Result<Capture, Error>>,
 }
@@ -41,9 +41,9 @@ pub struct Captures<R> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
     BetweenRecords,
-    /// A failure now leaves no way to the next record, unless gzip shows it.
+    /// The end of the record is in doubt: after a failure, only a gzip member's end can lead to the next record.
     Framing,
-    /// After a failure now, the end of the record may still be found.
+    /// The record's length is known: after a failure, the record can be skipped.
     Reading,
     Ended,
 }
@@ -81,7 +81,8 @@ impl<R: Read> Captures<R> {
     }
 
     fn read_record(&mut self) -> Result<Entry, ErrorKind> {
-        // A record that was refused is skipped only now, so that its error did not have to wait.
+        // A refused record is skipped here rather than when it failed, so that its error is reported without
+        // waiting for the skip.
         if std::mem::replace(&mut self.state, State::Ended) == State::Reading && !self.stream.abandon()? {
             return Ok(Entry::default());
         }
@@ -135,7 +136,8 @@ impl<R: Read> Captures<R> {
         Ok(entry)
     }
 
-    /// Makes ready what no later record can change.
+    /// Pairs `entry` with the waiting record if they belong together, and queues each capture that no later record
+    /// can change.
     fn settle(&mut self, mut entry: Entry) {
         if let (Some(mut waiting), Some(style)) = (self.waiting.take(), self.options.request_style) {
             if waiting
@@ -162,6 +164,7 @@ impl<R: Read> Captures<R> {
         }
     }
 
+    /// Queues the error of the current record, and decides whether reading can go on.
     fn refuse(&mut self, kind: ErrorKind) {
         self.state = match (&kind, self.state) {
             (_, State::Ended) => State::Ended,

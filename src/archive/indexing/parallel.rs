@@ -92,7 +92,8 @@ impl Iterator for AllCaptures<'_> {
 impl iter::FusedIterator for AllCaptures<'_> {}
 
 fn in_background(captures: Captures<Archive>) -> Running {
-    // The work is handed over only once the thread exists, so that it can be done here if there is none.
+    // The archive is sent to the thread only after it has started, so that it can still be read here if spawning
+    // fails.
     let ((hand_over, work), (sender, batches)) = (mpsc::channel(), mpsc::sync_channel(BATCHES));
     let Ok(worker) = thread::Builder::new().spawn(move || work.recv().map(|captures| send_all(captures, &sender)))
     else {
@@ -101,7 +102,7 @@ fn in_background(captures: Captures<Archive>) -> Running {
     if let Err(mpsc::SendError(captures)) = hand_over.send(captures) {
         return Box::new(captures);
     }
-    // A reader that panics must not pass for an archive that has ended.
+    // A panic in the worker is raised again here, or it would look like the end of the archive.
     let end = iter::once_with(move || worker.join().map(|_| None).unwrap_or_else(|cause| panic::resume_unwind(cause)));
     Box::new(batches.into_iter().flatten().chain(end.flatten()))
 }
@@ -113,7 +114,7 @@ fn send_all(mut captures: Captures<Archive>, sender: &SyncSender<Vec<Item>>) {
             && let Some(item) = captures.next()
         {
             let text: usize = item.iter().flat_map(Capture::members).map(|(_, text)| text.len() + 16).sum();
-            // An error is told at once, however long the next record takes.
+            // An error ends the batch, so that it is reported without waiting for the next record.
             size += if item.is_ok() { size_of::<Item>() + text } else { BATCH };
             batch.push(item);
         }

@@ -10,7 +10,7 @@ use crate::surt::{self, Profile, RequestStyle};
 use flate2::read::{DeflateDecoder, GzDecoder, ZlibDecoder};
 use std::io::Read;
 
-/// What ties a request and a response together.
+/// The header fields by which a request record and its response are paired.
 pub(super) struct Pairing {
     is_request: bool,
     url: Option<String>,
@@ -41,7 +41,7 @@ impl Pairing {
 pub(super) struct CapturedRequest {
     method: String,
     content_type: String,
-    /// `None` if it is past the limit.
+    /// The decoded body, or `None` if it is larger than the request body limit.
     body: Option<Vec<u8>>,
 }
 
@@ -66,7 +66,8 @@ impl CapturedRequest {
         }))
     }
 
-    /// Says whether the body was within the limit.
+    /// Puts the request into the capture's key and members. Returns false, and changes nothing, if the body was
+    /// past the limit.
     pub(super) fn apply(&self, capture: &mut Capture, style: RequestStyle, profile: Profile) -> bool {
         let Some(body) = &self.body else {
             return false;

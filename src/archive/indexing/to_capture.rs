@@ -8,7 +8,7 @@ use crate::archive::format::record_header::{PAYLOAD_DIGEST, RecordHeader};
 use crate::row::{Dialect, REVISIT, Slot};
 use crate::value::{Digest, Precision};
 
-/// Whether the record gets a capture. Crawlers' notes on other records get none.
+/// Whether the record gets a capture. Crawlers' notes of type `application/warc-fields` get none.
 pub(super) fn is_indexed(header: &RecordHeader) -> bool {
     match header.kind() {
         "response" | "revisit" => true,
@@ -17,7 +17,7 @@ pub(super) fn is_indexed(header: &RecordHeader) -> bool {
     }
 }
 
-/// What reading a record has shown.
+/// What was read of a record that gets a capture.
 pub(super) struct IndexedRecord<'a> {
     pub(super) header: &'a RecordHeader,
     /// Empty if there is no HTTP message.
@@ -27,11 +27,11 @@ pub(super) struct IndexedRecord<'a> {
 }
 
 impl IndexedRecord<'_> {
-    /// All of the capture but its place in the archive.
+    /// The record's capture, without its file name, offset and length.
     pub(super) fn capture(&self, options: &Indexer) -> Result<Capture, ErrorKind> {
         let (header, mut capture) = (self.header, Capture::default());
         let date = header.date("WARC-Date").ok_or(ErrorKind::NoDate)?;
-        // cdxj-indexer fills up a short ARC date to the end of its period.
+        // cdxj-indexer pads a short ARC date to the last second of the period that it names.
         let is_short = header.is_arc && date.precision() < Precision::Second && date.is_possible();
         capture.put(Slot::Timestamp, if is_short { date.end() } else { date }.spell_digits(14).as_str().into());
         if let Some(url) = header.url() {
@@ -79,7 +79,7 @@ fn media_type(headers: &Headers) -> Option<&str> {
     headers.untrimmed("Content-Type")?.split(|it: char| it == ';' || it.is_whitespace()).next()
 }
 
-/// The second word of the first line, whatever it is.
+/// The status as cdxj-indexer takes it: the second word of the first line, even if that is no number.
 fn status(http: &Headers) -> Option<&str> {
     let rest = http.first_line().split_once(' ').map_or("", |(_, rest)| rest.trim());
     rest.split(' ').next().filter(|word| !word.is_empty() || http.iter().next().is_some())

@@ -1,4 +1,4 @@
-//! A host of plain labels or a dotted quad, and its port.
+//! The quick path for the authority: a host of plain labels or a dotted quad, and its port.
 
 use std::hint::black_box;
 use std::net::Ipv4Addr;
@@ -7,6 +7,7 @@ use super::family::{Family, LITERAL, PYTHON, WARCIO};
 use super::key_builder::{BLOCK, KeyBuilder, block, mask};
 use crate::surt::profile::Profile;
 
+/// Appends the host and the port in the profile's style, and stops where the path begins.
 #[inline(always)]
 pub(super) fn push<const FAMILY: Family, const SIZE: usize>(
     builder: &mut KeyBuilder<'_, SIZE>,
@@ -49,7 +50,8 @@ fn skip_www<const SIZE: usize>(builder: &mut KeyBuilder<'_, SIZE>, any_case: boo
     };
     let is_www = |word: u32| word << 8 == u32::from_le_bytes(*b"\0www");
 
-    // Half of all hosts have the usual form, so a branch on it could not be predicted.
+    // About half of all hosts begin with `www.`, so a branch on it would be mispredicted. `black_box` keeps this as
+    // arithmetic.
     let written_start = builder.at;
     builder.at += black_box(4 * usize::from(start(builder)? == u32::from_le_bytes(*b"www.")));
     while is_www(start(builder)?) {

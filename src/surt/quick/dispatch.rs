@@ -10,7 +10,7 @@ pub(super) const SMALL: usize = 256;
 pub(super) const MEDIUM: usize = 1024;
 pub(super) const LARGE: usize = 8192;
 
-/// Appends the key, or leaves `out` alone and says that it did.
+/// Appends the key and returns true, or returns false with `out` unchanged if the URL needs the general path.
 #[inline]
 pub(in crate::surt) fn push_key(profile: Profile, url: &[u8], out: &mut String) -> bool {
     let done = if url.len() + SLACK <= SMALL {
@@ -35,7 +35,8 @@ fn with_buffers<const SIZE: usize>(profile: Profile, url: &[u8], out: &mut Strin
 }
 
 fn build<const FAMILY: Family, const SIZE: usize>(profile: Profile, url: &[u8], out: &mut String) -> Option<()> {
-    // Both schemes are common, so a branch between them could not be predicted.
+    // `http` and `https` are both common, so a branch between them would be mispredicted. `black_box` keeps this as
+    // arithmetic.
     let is_https = *url.get(4)? == b's';
     let start = std::hint::black_box("http://".len() + usize::from(is_https));
     if !(url.starts_with(b"http") && url.get(..start)?.ends_with(b"://")) {

@@ -1,6 +1,7 @@
 //! The families of profiles that the quick path is compiled for.
 
-/// What a profile does to a path and a query. It is a constant, so each gets its own loops.
+/// A group of profiles that treat a path and a query alike, named after its file in `tools`. It is a const generic
+/// parameter, so each family is compiled to its own loops.
 pub(super) type Family = u8;
 pub(super) const PYTHON: Family = 0;
 pub(super) const WARCIO: Family = 1;

@@ -11,7 +11,8 @@ pub(super) const BLOCK: usize = 32;
 /// The room a buffer needs after the URL, so that no block has to be cut short.
 pub(super) const SLACK: usize = 2 * BLOCK;
 
-/// A place in a URL that is followed by zeros, and the key of what stands before that place.
+/// A key under construction. `url` is a zero-padded copy of the URL, read up to `at`, and the first `len` bytes of
+/// `key` are the key so far.
 pub(super) struct KeyBuilder<'a, const SIZE: usize> {
     pub url: &'a mut [u8; SIZE],
     pub at: usize,
@@ -21,14 +22,16 @@ pub(super) struct KeyBuilder<'a, const SIZE: usize> {
 }
 
 impl<'a, const SIZE: usize> KeyBuilder<'a, SIZE> {
-    /// Both buffers hold zeros.
+    /// Copies `url` into `padded` and starts reading at `at`, or gives `None` if it does not fit. Both buffers must
+    /// be zeroed.
     #[inline(always)]
     pub fn new(url: &[u8], at: usize, padded: &'a mut [u8; SIZE], key: &'a mut [u8; SIZE]) -> Option<Self> {
         padded[..SIZE - SLACK].get_mut(..url.len())?.copy_from_slice(url);
         Some(Self { url: padded, at, end: url.len(), key, len: 0 })
     }
 
-    /// The slack keeps this in bounds; the remainder only spares the check.
+    /// The URL's byte `ahead` places on. `SLACK` keeps the index in bounds; `% SIZE` only lets the compiler drop
+    /// the bounds check.
     #[inline(always)]
     pub fn peek(&self, ahead: usize) -> u8 {
         self.url[(self.at + ahead) % SIZE]
@@ -64,7 +67,8 @@ impl<'a, const SIZE: usize> KeyBuilder<'a, SIZE> {
         self.push_blocks(span, |&byte| byte)
     }
 
-    /// Whole blocks are quicker to copy than an exact length.
+    /// Copies a span in whole blocks, which is quicker than copying an exact length. The excess lies beyond `len`
+    /// and is ignored.
     #[inline(always)]
     fn push_blocks(&mut self, span: Range<usize>, change: impl Fn(&u8) -> u8) -> Option<()> {
         let (length, mut done) = (span.end - span.start, 0);
@@ -79,8 +83,8 @@ impl<'a, const SIZE: usize> KeyBuilder<'a, SIZE> {
         }
     }
 
-    /// Copies in lower case up to the first byte that `stops`, given the byte before it and itself.
-    /// A zero has to stop it.
+    /// Copies the URL in lower case up to the first byte for which `stops(previous, byte)` holds. `stops` must hold
+    /// for a zero byte, so that the padding ends the loop.
     #[inline(always)]
     pub fn push_until(&mut self, stops: impl Fn(u8, u8) -> bool) -> Option<()> {
         loop {
@@ -102,7 +106,7 @@ impl<'a, const SIZE: usize> KeyBuilder<'a, SIZE> {
     pub fn take_decoded(&mut self) -> Option<u8> {
         let mut byte = self.peek(0);
         self.at += 1;
-        // White space may have to be trimmed or removed.
+        // White space may have to be trimmed or removed, which only the general path does.
         if byte <= b' ' {
             return None;
         }
@@ -115,7 +119,7 @@ impl<'a, const SIZE: usize> KeyBuilder<'a, SIZE> {
             byte = decoded;
             self.at += 2;
         }
-        // Wayback and pywb disagree about this one.
+        // pywb escapes DEL (0x7F) and Wayback does not, so it is left to the general path.
         (byte != 0x7F).then_some(byte)
     }
 
@@ -145,7 +149,8 @@ impl<'a, const SIZE: usize> KeyBuilder<'a, SIZE> {
 
     #[inline(always)]
     pub fn finish(self) -> Option<&'a str> {
-        // The validator is quickest on whole blocks of its own, and all of the buffer is ASCII.
+        // simdutf8 is quickest on multiples of 64 bytes. Validating past the key is harmless, as the whole buffer
+        // is ASCII.
         let blocks = self.key.get(..self.len.next_multiple_of(64))?;
         simdutf8::basic::from_utf8(blocks).ok()?.get(..self.len)
     }
@@ -156,7 +161,8 @@ pub(super) fn block<const SIZE: usize>(bytes: &[u8; SIZE], at: usize) -> Option<
     bytes.get(at..)?.first_chunk()
 }
 
-/// Also clears the high bit, so that what is copied past the end of a run is still ASCII.
+/// Applies `change` to each byte of a block. The high bit is cleared, so that bytes copied past the end of a run
+/// are still ASCII.
 #[inline(always)]
 fn mapped(bytes: &[u8; BLOCK], change: impl Fn(&u8) -> u8) -> [u8; BLOCK] {
     let mut mapped = [0; BLOCK];
@@ -175,7 +181,7 @@ pub(super) fn mask(test: impl Fn(usize) -> bool) -> u32 {
     for (index, flag) in flags.iter_mut().enumerate() {
         *flag = u8::from(test(index));
     }
-    // Or the compiler merges the two loops, and takes the flags from their vector one by one.
+    // Without this barrier the compiler merges the two loops, and extracts the flags from the vector one by one.
     std::hint::black_box(&mut flags);
     let mut mask = 0;
     for (index, &word) in flags.as_chunks().0.iter().enumerate() {

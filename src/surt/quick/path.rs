@@ -1,15 +1,15 @@
-//! A path with no dot segment and no session id.
+//! The quick path for a URL's path, if it has no dot segment and no session id.
 
 use super::family::{Family, LITERAL, PYTHON, WARCIO};
 use super::key_builder::{KeyBuilder, is_low_or_not_ascii};
 use crate::surt::tools::warcio::is_escaped_in_path;
 
-/// Stops at the query's question mark or at the end.
+/// Appends the path, and stops at the query's question mark or at the end of the URL.
 #[inline(always)]
 pub(super) fn push<const FAMILY: Family, const SIZE: usize>(builder: &mut KeyBuilder<'_, SIZE>) -> Option<()> {
     let is_done = |builder: &KeyBuilder<'_, SIZE>| builder.is_at_end() || builder.peek(0) == b'?';
     if builder.peek(0) != b'/' {
-        // Anything else here means that the host was not all of the authority.
+        // Any other byte after the host, such as the `@` after a user name, needs the general path.
         is_done(builder).then_some(())?;
         return if FAMILY == LITERAL { Some(()) } else { builder.push(b'/') };
     }
@@ -23,7 +23,8 @@ pub(super) fn push<const FAMILY: Family, const SIZE: usize>(builder: &mut KeyBui
             WARCIO => push_warcio_byte(builder)?,
             _ => builder.push_printable(|_| false)?,
         }
-        // Escapes come in runs, and a block cannot see a slash that was an escape.
+        // Stay byte by byte at a `%`, as escapes come in runs, and after a slash, as the block test reads the URL
+        // and would miss a slash that was decoded from `%2F`.
         if FAMILY != PYTHON || builder.peek(0) != b'%' && builder.last() != b'/' {
             builder.push_until(ends_plain_run::<FAMILY>)?;
         }
@@ -34,7 +35,8 @@ pub(super) fn push<const FAMILY: Family, const SIZE: usize>(builder: &mut KeyBui
     Some(())
 }
 
-/// Ranges are cheaper to test than single bytes, so this picks a few harmless ones too.
+/// Whether `byte` must be handled on its own rather than copied with its block. Ranges are cheaper to test than
+/// single values, so a few harmless bytes are picked too.
 #[inline(always)]
 fn ends_plain_run<const FAMILY: Family>(before: u8, byte: u8) -> bool {
     let starts_odd_segment = (before == b'/') & is_low_or_not_ascii(byte, b'/');

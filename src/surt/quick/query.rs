@@ -1,4 +1,4 @@
-//! A query of a few dozen arguments at most, with no session id.
+//! The quick path for a query of at most `MAX_ARGUMENTS` arguments, with no session id.
 
 use std::ops::Range;
 
@@ -24,7 +24,7 @@ impl Argument {
     }
 }
 
-/// Starts at the question mark.
+/// Appends the query in the profile's order. The builder must stand at the question mark.
 #[inline(always)]
 pub(super) fn push<const FAMILY: Family, const SIZE: usize>(
     builder: &mut KeyBuilder<'_, SIZE>,
@@ -53,6 +53,7 @@ pub(super) fn push<const FAMILY: Family, const SIZE: usize>(
     if has_moved { rewrite(builder, arguments) } else { Some(()) }
 }
 
+/// Appends the arguments in the URL's order, and returns where each stands in the key.
 #[inline(always)]
 fn push_unsorted<'a, const FAMILY: Family, const SIZE: usize>(
     builder: &mut KeyBuilder<'_, SIZE>,
@@ -80,6 +81,7 @@ fn push_unsorted<'a, const FAMILY: Family, const SIZE: usize>(
     }
 }
 
+/// Whether `byte` must be handled on its own rather than copied with its block.
 #[inline(always)]
 fn ends_plain_run<const FAMILY: Family>(byte: u8) -> bool {
     match FAMILY {
@@ -105,7 +107,8 @@ fn sort(arguments: &mut [Argument], is_before: impl Fn(Argument, Argument) -> bo
     has_moved
 }
 
-/// Most arguments differ in their first byte, which is too soon to call `memcmp` for.
+/// Compares byte by byte: most arguments differ in their first byte, so a call to `memcmp` would cost more than it
+/// saves.
 #[inline(always)]
 fn is_before(a: &[u8], b: &[u8]) -> bool {
     a.iter().lt(b)

@@ -17,7 +17,7 @@ pub(in crate::surt) fn append_request(url: &str, method: &str, body: Option<&str
     [url, start, METHOD_ARGUMENT, method, separator, body].concat()
 }
 
-/// The argument for a body that has no structure.
+/// The `__wb_post_data` argument, which holds a body of no known structure in Base64.
 pub(super) fn opaque(body: &[u8]) -> String {
     let kept = &body[..body.len().min(MAX_BODY)];
     DATA_ARGUMENT.to_owned() + &base64::engine::general_purpose::STANDARD.encode(kept)

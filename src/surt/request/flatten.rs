@@ -17,6 +17,7 @@ pub(super) fn leaves(documents: &[Value<'_>], style: RequestStyle) -> Option<Vec
     leaves.collect()
 }
 
+/// The state of a depth-first walk that collects the leaves of JSON documents.
 struct Walk {
     style: RequestStyle,
     leaves: Vec<(Text, Text)>,
@@ -37,7 +38,7 @@ impl Walk {
                     self.value(name, value)?;
                 }
             }
-            // The Python tools leave out what has no name.
+            // The Python tools leave out a value that has no member name.
             _ if name.0.is_empty() && self.style != RequestStyle::Warcio => {}
             // warcio.js leaves out an empty string instead.
             Value::Text(text) if text.0.is_empty() && self.style == RequestStyle::Warcio => {}
@@ -48,7 +49,8 @@ impl Walk {
     }
 
     fn leaf(&mut self, name: &Text, value: Text) {
-        // The rest is cut off anyway, and a long name over a long array takes quadratic space.
+        // Later leaves would be cut off at `MAX_BODY` anyway. Stopping here keeps a long name over a long array
+        // from taking quadratic space.
         if self.name_bytes > 4 * MAX_BODY {
             return;
         }
@@ -90,6 +92,7 @@ fn string(text: &Text, style: RequestStyle) -> Option<String> {
     Some(string)
 }
 
+/// A number, `true`, `false` or `null` as the style's tool prints it, or `None` if the tool fails on it.
 fn word(written: &str, style: RequestStyle) -> Option<String> {
     let is_integer = written.bytes().all(|b| b == b'-' || b.is_ascii_digit());
     Some(match (style, written, written.parse::<f64>().ok()) {
@@ -102,7 +105,7 @@ fn word(written: &str, style: RequestStyle) -> Option<String> {
         (_, "-0", _) => "0".to_owned(),
         _ if is_integer => written.to_owned(),
         (RequestStyle::Pywb, _, Some(number)) if !number.is_finite() => return None,
-        // Adding zero takes the sign from -0.
+        // Adding 0.0 turns -0.0 into 0.0.
         (RequestStyle::Pywb, _, Some(whole)) if whole.fract() == 0.0 => {
             format!("{:.0}", whole + 0.0)
         }

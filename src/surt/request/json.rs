@@ -6,7 +6,8 @@
 use std::collections::HashMap;
 use std::fmt;
 
-/// About where Python gives up. It also bounds the stack for reading, walking and dropping.
+/// The nesting depth at which Python's parser gives up, roughly. It also bounds our recursion in parsing, walking
+/// and dropping a value.
 const MAX_DEPTH: usize = 989;
 
 pub(super) enum Value<'a> {
@@ -14,7 +15,7 @@ pub(super) enum Value<'a> {
     Word(&'a str),
     Text(Text),
     Array(Vec<Value<'a>>),
-    /// A repeated name has its first place and its last value.
+    /// The members. A name that is repeated keeps its first position and its last value.
     Object(Vec<(Text, Value<'a>)>),
 }
 
@@ -105,7 +106,7 @@ pub(super) fn is_python_only(word: &str) -> bool {
     matches!(word, "NaN" | "Infinity" | "-Infinity")
 }
 
-/// What assigning each value to its name in turn leaves in a dictionary.
+/// Merges members of the same name as a dictionary does: the first position and the last value are kept.
 pub(super) fn without_repeats<V>(members: Vec<(Text, V)>) -> Vec<(Text, V)> {
     let mut places = HashMap::new();
     let mut kept: Vec<(Text, V)> = Vec::with_capacity(members.len());

@@ -23,7 +23,7 @@ pub(super) fn encode(content_type: &str, body: &[u8], style: RequestStyle) -> St
     } else if is("text/plain") {
         json_form(body, style)
     } else if is("application/x-amf") {
-        // Both leave out a Flash message that they cannot decode, and none is decoded here.
+        // pywb and cdxj-indexer leave out an AMF (Flash) body that they cannot decode. AMF is never decoded here.
         Some(String::new())
     } else {
         None

@@ -24,7 +24,7 @@ fn json_form(text: &str) -> Option<String> {
 }
 
 fn multipart_form(content_type: &str, text: &str) -> String {
-    // With no boundary, JavaScript splits at the word for a missing value, and so not at all.
+    // With no boundary, warcio.js splits at the text `--undefined`, which in practice leaves the body whole.
     let boundary = content_type.split("boundary=").nth(1).unwrap_or("undefined");
     let delimiter = format!("--{boundary}");
     let mut fields: Vec<(json::Text, &str)> = Vec::new();

@@ -1,4 +1,4 @@
-//! Percent escapes.
+//! Decoding and encoding percent escapes.
 
 use crate::text::{percent, to_text};
 use std::borrow::Cow;
@@ -22,7 +22,7 @@ pub(in crate::surt) fn hex_pair(high: u8, low: u8) -> Option<u8> {
     (high | low != NOT_HEX).then_some(high << 4 | low)
 }
 
-/// The byte of the escape that `bytes` begins with.
+/// The decoded byte, if `bytes` begins with a percent escape.
 #[inline]
 pub(in crate::surt) fn leading(bytes: &[u8]) -> Option<u8> {
     match *bytes {
@@ -42,8 +42,8 @@ pub(in crate::surt) fn decode(mut bytes: &[u8], wanted: impl Fn(u8) -> bool) -> 
     out
 }
 
-/// Decodes until nothing changes. One pass is enough, as a new escape can only end at the byte
-/// that was last written.
+/// Decodes escapes to any depth, so `%2541` becomes `A`. One pass is enough, because decoding can only complete a
+/// new escape at the end of the output.
 pub(in crate::surt) fn decode_fully(bytes: &[u8]) -> Vec<u8> {
     let mut out = Vec::with_capacity(bytes.len());
     for &byte in bytes {
@@ -103,11 +103,12 @@ pub(in crate::surt) fn replace(mut bytes: &[u8], from: &[u8], to: &[u8]) -> Vec<
     out
 }
 
-/// A key as it stands in a line, where it can neither end early nor read as a header or comment.
+/// Escapes a key for an index line: the bytes that would end the key early, and a first byte that would make the
+/// line a header or a comment.
 pub(in crate::surt) fn for_line(key: Cow<'_, str>) -> Cow<'_, str> {
     let breaks_line = |byte: u8| matches!(byte, b' ' | b'\n' | b'\r' | 0);
     let marks_line = key.starts_with(['!', '@', '#']);
-    // A fold has no early exit, so it is vectorised.
+    // `fold` rather than `any`: with no early exit, the compiler vectorizes the loop.
     if !key.bytes().fold(marks_line, |any, b| any | (b <= b' ')) {
         return key;
     }

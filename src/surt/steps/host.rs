@@ -1,4 +1,4 @@
-//! The steps that change a host.
+//! Canonicalizing a host: `www`, label order, IPv4 and IDNA.
 
 use std::net::Ipv4Addr;
 
@@ -28,7 +28,7 @@ pub(in crate::surt) fn push_reversed(host: &[u8], keep_ipv4_order: bool, key: &m
     key.pop();
 }
 
-/// Four numbers of up to three digits, which is all that Python `surt` and Heritrix ask.
+/// Whether the host is four numbers of up to three digits. Python `surt` and Heritrix check no more than that.
 pub(in crate::surt) fn looks_like_ipv4(host: &[u8]) -> bool {
     let mut labels = host.split(|&byte| byte == b'.');
     labels.clone().count() == 4 && labels.all(|label| label.len() <= 3 && is_number(label))
@@ -82,7 +82,7 @@ pub(in crate::surt) fn idna_2003(host: &[u8]) -> Option<Vec<u8>> {
 }
 
 fn label_to_ascii(label: &str) -> Option<String> {
-    // Python's own limit, which keeps normalization short.
+    // Python refuses longer labels too. The limit bounds the time that Unicode normalization takes.
     if label.chars().nth(1024).is_some() {
         return None;
     }
@@ -97,7 +97,8 @@ fn label_to_ascii(label: &str) -> Option<String> {
     (1..=MAX_LABEL).contains(&label.len()).then_some(label)
 }
 
-/// RFC 3491 for a query: unlike `stringprep::nameprep`, it lets through what Unicode 3.2 lacks.
+/// Nameprep (RFC 3491) with unassigned code points allowed. `stringprep::nameprep` refuses characters that are
+/// newer than Unicode 3.2.
 fn nameprep(label: &str) -> Option<String> {
     let folded: Vec<char> = label
         .chars()

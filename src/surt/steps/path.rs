@@ -2,7 +2,8 @@
 
 use super::escape;
 
-/// As Python `surt` and Wayback do: a `..` with nothing above it stays, and empty segments go.
+/// Resolves dot segments as Python `surt` and Wayback do: a `..` with no parent stays, and empty segments are
+/// dropped.
 pub(in crate::surt) fn resolve(path: &[u8]) -> Vec<u8> {
     let mut kept = Vec::new();
     for segment in segments(path) {
@@ -15,7 +16,7 @@ pub(in crate::surt) fn resolve(path: &[u8]) -> Vec<u8> {
     without_doubled_slashes(join(&kept))
 }
 
-/// As a browser does: an escaped dot is a dot, and a path that ends in dots names a folder.
+/// Resolves dot segments as a browser does: `%2E` counts as a dot, and a final dot segment leaves a trailing slash.
 pub(in crate::surt) fn resolve_as_browser(path: &[u8]) -> Vec<u8> {
     let mut kept = Vec::new();
     let mut ends_in_dots = false;

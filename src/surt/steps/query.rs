@@ -1,4 +1,4 @@
-//! The orders and spellings of a query.
+//! Sorting and re-encoding the arguments of a query.
 
 use std::cmp::Ordering;
 use std::collections::{HashMap, HashSet};
@@ -38,7 +38,7 @@ impl Form {
         self.0.sort_by(|(a, _), (b, _)| a.encode_utf16().cmp(b.encode_utf16()));
     }
 
-    /// Every argument gets an `=`.
+    /// Encodes the query with an `=` in every argument, as warcio.js 1.5.0 does.
     pub fn encode(&self) -> String {
         let mut query = String::new();
         for (name, value) in &self.0 {

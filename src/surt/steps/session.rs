@@ -1,4 +1,4 @@
-//! Removing session ids. Each kind goes once, at its last place, in any case.
+//! Removing session ids. Only the last id of each kind is removed, and names match in either case.
 
 use std::ops::Range;
 
@@ -17,7 +17,7 @@ pub(in crate::surt) fn strip_from_path(path: &mut Vec<u8>) {
 }
 
 fn last_segment_before_aspx(path: &[u8], is_session: fn(&[u8]) -> bool) -> Option<Range<usize>> {
-    // The page's name must not be empty, nor hold a question mark.
+    // An `.aspx` counts only if something stands between it and the segment, and that holds no question mark.
     let mut aspx_follows = false;
     let mut segment_end = None;
     for at in (0..path.len()).rev() {
@@ -58,7 +58,7 @@ pub(in crate::surt) fn may_end_id(argument: &[u8]) -> bool {
             && (argument[..argument.len() - 32].ends_with(b"id=") || asp_id_start(argument).is_some())
 }
 
-/// `id_start` is given the query up to the end of an argument.
+/// Removes the last id that `id_start` finds. `id_start` is called with the query up to the end of each argument.
 fn strip_last(query: &mut Vec<u8>, id_start: impl Fn(&[u8]) -> Option<usize>) {
     let mut ends = std::iter::once(query.len()).chain(memchr::memrchr_iter(b'&', query));
     if let Some((start, end)) = ends.find_map(|end| Some((id_start(&query[..end])?, end))) {

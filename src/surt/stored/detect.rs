@@ -48,7 +48,7 @@ impl Detector {
         }
     }
 
-    /// Takes in what [`fitting`] gave for one record.
+    /// Counts one record, given the bit set of profiles that [`fitting`] returned for it.
     pub(crate) fn add_fitting(&mut self, fits: u16) {
         self.counted += 1;
         self.unmatched += u64::from(fits == 0);
@@ -117,7 +117,7 @@ pub(crate) fn fitting(url: &[u8], key: &[u8]) -> Option<u16> {
     }
     let key = escape::for_line(text::to_text(key));
     let is_stored = |computed: &str| {
-        // Only a key that is shorter can grow into the stored one.
+        // Escaping lengthens a key, so it is tried only when the computed key is shorter than the stored one.
         computed == key || computed.len() < key.len() && escape::for_line(computed.into()) == key
     };
     let is_surt = can_only_be_surt(url, key.as_bytes());
@@ -140,7 +140,8 @@ pub(crate) fn fitting(url: &[u8], key: &[u8]) -> Option<u16> {
     Some(fits)
 }
 
-/// Whether a key begins like `org,example)`, and the URL gives no other style a way to write that.
+/// Whether the key begins like `org,example)` and the URL's host is plain. The OpenWayback, host-first and
+/// aggressive profiles cannot have written such a key, so they need not be tried.
 fn can_only_be_surt(url: &[u8], key: &[u8]) -> bool {
     let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || b".-_:".contains(byte);
     let has_plain_host = |(_, parts): (_, Parts<'_>)| {

@@ -28,7 +28,7 @@ pub struct KeyRange {
     test: Condition,
 }
 
-/// What a key needs besides the prefix.
+/// What the rest of a key, after the prefix, must satisfy for the key to be in the range.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Condition {
     AnythingFollows,
@@ -177,7 +177,7 @@ fn is_at(found: &[u8], host: &str, or_below: bool) -> bool {
     end.eq_ignore_ascii_case(host.as_bytes()) && (labels.is_empty() || or_below && labels.ends_with(b"."))
 }
 
-/// The ranges in index order, without those that another one holds.
+/// Sorts the ranges into index order, and drops each range that another one covers.
 pub(super) fn disjoint(mut ranges: Vec<KeyRange>) -> Vec<KeyRange> {
     ranges.sort_unstable();
     ranges.dedup_by(|later, earlier| earlier.covers(later));

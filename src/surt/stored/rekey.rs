@@ -25,8 +25,8 @@ impl Profile {
         self.rekey_request(url, stored_key, None, None)
     }
 
-    /// As [`rekey`](Self::rekey), given a line's `method` and `requestBody` members, which have
-    /// lost nothing. A key with no request part gets none.
+    /// As [`rekey`](Self::rekey), but prefers the line's `method` and `requestBody` members, which keep the case
+    /// and escapes that the key lost. A key with no request part gets none.
     pub(crate) fn rekey_request(
         self,
         url: &str,
@@ -38,7 +38,7 @@ impl Profile {
         let Some(stored_method) = stored_method.filter(|_| !is_request_key(url.as_bytes())) else {
             return self.key_or_url(url);
         };
-        // The request would be dropped with the fragment if it came after it.
+        // The fragment is cut off first, or the request part would be appended to it and dropped with it.
         let url = url.split_once('#').map_or(url, |(url, _)| url);
         let body = match request_body {
             Some(body) => body.to_owned(),
@@ -52,8 +52,8 @@ impl Profile {
     }
 }
 
-/// warcio.js puts a URL in lower case first, so an escape in upper case is one that its parser
-/// added. The parser has to add it again, or it would come out in lower case.
+/// Decodes the escapes that warcio.js's URL parser added. They are the ones in upper case, as warcio.js lowers a
+/// URL before parsing it. Left in place, they would be lowered in the new key.
 fn without_added_escapes(body: &str) -> String {
     let mut rest = body.as_bytes();
     let mut out = Vec::with_capacity(rest.len());
@@ -86,8 +86,8 @@ fn method_of(argument: &str) -> Option<&str> {
     argument.rsplit('?').next()?.strip_prefix(METHOD_ARGUMENT)
 }
 
-/// The stored arguments that are not the URL's own. Profiles spell those differently, so the one
-/// that accounts for the most is taken to have written the key.
+/// The arguments of the stored key that came from the request body rather than the URL. Profiles spell the URL's
+/// arguments differently, so the profile that explains most of them is taken to have written the key.
 fn body_arguments<'k>(url: &str, stored_key: &'k str) -> Vec<&'k str> {
     let with_method = append_request(url, "POST", None);
     let candidates = Profile::ALL.iter().map(|profile| {

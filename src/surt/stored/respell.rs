@@ -1,4 +1,4 @@
-//! Between `org,example:8080)/a` and OpenWayback's `(org,example,:8080)/a`.
+//! Converting keys between `org,example:8080)/a` and OpenWayback's `(org,example,:8080)/a`.
 
 use std::borrow::Cow;
 
@@ -10,7 +10,7 @@ use crate::surt::steps::parts::{is_number, number};
 
 /// Appends a SURT key as OpenWayback spells it. Any other key is copied.
 pub(crate) fn respell_to_openwayback(key: &str, out: &mut String) {
-    // A host in Unicode or a dotted address would not come back as it was.
+    // A key whose host is Unicode or a dotted address is copied, because respelling it could not be undone.
     let split = SplitKey::of_surt(key).filter(|split| split.host.is_ascii() && !split.host.contains('.'));
     let Some(split) = split else {
         return out.push_str(key);
@@ -60,7 +60,8 @@ fn or_same(label: &str, change: fn(&str) -> Option<String>) -> Cow<'_, str> {
     change(label).map_or(Cow::Borrowed(label), Cow::Owned)
 }
 
-/// Only a label that comes back unchanged, and that is safe in a line, is decoded.
+/// Decodes a Punycode label, if the result encodes back to the same label and has no white space or control
+/// character.
 fn to_unicode(label: &str) -> Option<String> {
     let encoded = label.strip_prefix("xn--")?;
     if label.len() > MAX_LABEL {

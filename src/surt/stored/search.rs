@@ -55,7 +55,8 @@ impl Profile {
     fn push_exact(self, url: &[u8], ranges: &mut Vec<KeyRange>) {
         let mut push = |url: &[u8]| self.spellings(url, |key| ranges.push(KeyRange::exact(key)));
         push(url);
-        // These two tell `http://example.org` from `http://example.org/`, which no server does.
+        // These two profiles give `http://example.org` and `http://example.org/` different keys, though both name
+        // one page.
         if matches!(self, Self::Wacz | Self::Identity) {
             if ends_with_host(url) {
                 push(&[url, b"/"].concat());
@@ -66,7 +67,8 @@ impl Profile {
     }
 
     fn push_prefix(self, url: &[u8], ranges: &mut Vec<KeyRange>) {
-        // A key loses or moves the delimiter that ends a URL, so the prefix has to get it back.
+        // Canonicalizing drops or moves a final `/`, `?` or `&`, so the URL is keyed without it and the delimiter
+        // is appended to the key.
         let (stem, delimiters): (_, &[char]) = match parts::cut(url, b'?') {
             (path, Some([])) => (path, &['?']),
             (_, Some([.., b'&'])) => (&url[..url.len() - 1], &['&']),

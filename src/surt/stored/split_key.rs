@@ -4,11 +4,11 @@ use std::net::{Ipv4Addr, Ipv6Addr};
 
 use crate::surt::steps::parts::is_number;
 
-/// The host of a key as the key spells it, and what follows.
+/// A stored key split into host, port and the rest, each as the key spells it.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct SplitKey<'a> {
     pub host: &'a str,
-    /// With its colon, or empty.
+    /// The port with its colon, or empty.
     pub port: &'a str,
     /// The path and the query.
     pub rest: &'a str,

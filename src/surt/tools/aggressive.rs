@@ -8,11 +8,11 @@ use crate::surt::steps::{escape, host, path, session};
 /// Which escapes a key has. The tools that write these keys differ in this alone.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(in crate::surt) enum Escapes {
-    /// Those that a URL needs, and in the query also those of delimiters.
+    /// Keeps the escapes that a URL needs, and in the query also escaped delimiters.
     Needed,
-    /// Only those that a URL needs, even in the query.
+    /// Keeps only the escapes that a URL needs, even in the query.
     Fewest,
-    /// All that the URL has.
+    /// Keeps every escape of the URL.
     Kept,
 }
 

@@ -6,7 +6,7 @@ use crate::surt::rules::Rules;
 use crate::surt::steps::parts::{self, Parts, cut, trim_end, trim_start};
 use crate::surt::steps::{escape, host, path, query, session};
 
-/// A URL as either tool reads it.
+/// The parts of a URL, as Python `surt` or Wayback splits it.
 struct Url<'a> {
     scheme: &'a [u8],
     host: &'a [u8],
@@ -108,7 +108,7 @@ fn read_as_wayback(url: &[u8]) -> Result<Url<'_>, Error> {
     let (host, port) = if parts.authority.starts_with(b"[") {
         parts::split_port(authority)
     } else {
-        // After a user name, Wayback takes the first colon of IPv6 for that of a port.
+        // After a user name, Wayback mistakes the first colon of an IPv6 address for the start of the port.
         let (host, port) = cut(authority, b':');
         (host, port.unwrap_or_default())
     };

@@ -1,6 +1,6 @@
-//! warcio.js, which reads a URL as a browser does.
+//! The keys of warcio.js, which parses a URL as a browser does.
 //!
-//! Only the host is left to the `url` crate. Its paths follow a newer standard than Node 20.
+//! The `url` crate parses only the host, because it treats paths by a newer standard than Node 20 does.
 
 use std::borrow::Cow;
 
@@ -24,7 +24,7 @@ pub(in crate::surt) fn push_key(rules: Rules, url: &str, out: &mut String) {
     };
     match key(rules, scheme, rest) {
         Some(key) => out.push_str(&text::to_text(&key)),
-        // The URL is its own key, but has lost its `www` by now.
+        // A URL that does not parse is its own key, but warcio.js has already removed its `www`.
         None => out.extend([scheme, ":", slashes, rest]),
     }
 }
