@@ -20,7 +20,7 @@ impl Finding {
         self.code
     }
 
-    /// That of its code.
+    /// The severity of the finding's code.
     pub fn severity(&self) -> Severity {
         self.code.severity()
     }

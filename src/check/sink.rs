@@ -6,13 +6,13 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::sync::Arc;
 
-/// Counts all findings, and keeps the first of each code.
+/// Counts all findings, and queues the first `repeats` of each code.
 pub(crate) struct Sink {
     pub(crate) queue: VecDeque<Finding>,
     pub(crate) counts: [u64; Code::ALL.len()],
     pub(crate) repeats: u64,
     pub(crate) file: Option<Arc<str>>,
-    /// 0 for none.
+    /// The number of the line being checked, or 0 if there is none.
     pub(crate) line: u64,
 }
 
@@ -54,7 +54,7 @@ impl Sink {
     }
 }
 
-/// A value from the input as a sentence quotes it: short, and safe for a terminal.
+/// Displays a value from the input inside a message: shortened, and safe for a terminal.
 pub(crate) struct Quoted<T>(pub(crate) T);
 
 impl<T: AsRef<[u8]>> fmt::Display for Quoted<T> {

@@ -1,4 +1,6 @@
-//! How the lines of one file begin, which turns keys and times into bounds on whole lines.
+//! Where the key and the timestamp stand in the lines of one file.
+//!
+//! Files are sorted by whole lines, so a search turns its keys and times into bounds on whole lines.
 
 use crate::cdx::Field;
 use crate::cdxj::json::push_escaped;
@@ -15,9 +17,10 @@ const AFTER_ALL: &[u8] = &[0xFF; 4];
 pub(crate) struct KeyLayout {
     /// What stands before the key: nothing, except in jsonl.
     lead: Vec<u8>,
-    /// What follows the key.
+    /// The byte that ends the key.
     delimiter: u8,
-    /// The timestamps' form, and what stands between the delimiter and them, if they come next.
+    /// The form of the timestamps, and the text between the delimiter and a timestamp. `None` if the timestamp does
+    /// not follow the key.
     time: Option<(TimeForm, &'static str)>,
 }
 
@@ -34,7 +37,7 @@ impl Default for KeyLayout {
 }
 
 impl KeyLayout {
-    /// The error says why lines like this cannot be searched.
+    /// The layout of lines like `record`. The error says why such lines cannot be searched.
     pub(crate) fn of(record: &Record<'_>) -> Result<Self, &'static str> {
         let time = |gap| TimeForm::of(record).map(|form| (form, gap));
         match record.format() {
@@ -67,7 +70,8 @@ impl KeyLayout {
         self.time = self.time.filter(|(form, _)| TimeForm::of(record).is_none_or(|other| other == *form));
     }
 
-    /// The span of a line without its mark and line end, if it is meant as a record.
+    /// The span of a line without its byte-order mark and line end. `None` for a blank line, a comment, a header or
+    /// a legend.
     #[inline]
     pub(crate) fn record_span(&self, text: &[u8], mut span: Range<usize>) -> Option<Range<usize>> {
         let mut line = text.get(span.clone())?;
@@ -113,7 +117,7 @@ impl KeyLayout {
         ends.find(|&at| self.lead.is_empty() || !is_escaped(at)).unwrap_or(line.len())
     }
 
-    /// What the file is sorted by: the key, or a URL in the first column.
+    /// The value that the file is sorted by: the key of `line`, or the URL in its first column.
     pub(crate) fn key<'l>(&self, line: &'l [u8]) -> std::borrow::Cow<'l, [u8]> {
         let end = self.key_end(line);
         let quoted = self.lead.len().checked_sub(1).and_then(|quote| line.get(quote..=end));
@@ -123,7 +127,7 @@ impl KeyLayout {
         }
     }
 
-    /// What all lines with a key in `range` begin with.
+    /// The bytes that begin every line with a key in `range`.
     pub(crate) fn prefix(&self, range: &KeyRange) -> Vec<u8> {
         let mut prefix = Vec::with_capacity(self.lead.len() + range.prefix().len() + 32);
         prefix.extend_from_slice(&self.lead);
@@ -169,7 +173,7 @@ impl TimeForm {
     fn of(record: &Record<'_>) -> Option<Self> {
         let text = record.row.text(Slot::Timestamp)?;
         match number::is_digits(text.as_bytes()) {
-            // A bare year has both forms.
+            // A bare year is valid in both forms, and counts as W3CDTF in OpenWayback's dialect.
             true if record.row.flags.dialect != crate::row::Dialect::OpenWayback || text.len() > 4 => {
                 Some(Self::Digits)
             }
@@ -177,7 +181,7 @@ impl TimeForm {
         }
     }
 
-    /// To the second in digits, and to the minute in W3CDTF.
+    /// Spells `timestamp` to the second in digits, or to the minute in W3CDTF.
     fn spell(self, timestamp: Timestamp) -> String {
         let digits = timestamp.spell_digits(14);
         match (self, digits.as_str()) {

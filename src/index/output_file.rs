@@ -33,7 +33,7 @@ pub struct OutputFile {
 }
 
 impl OutputFile {
-    /// Begins the file that is to stand at `path`. One that it replaces passes on its permissions.
+    /// Starts a file that will be renamed to `path`. It takes the permissions of a file that it replaces.
     ///
     /// # Errors
     ///

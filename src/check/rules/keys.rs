@@ -5,12 +5,12 @@ use crate::check::code::Code;
 use crate::check::sink::{Quoted, Sink};
 use crate::surt::{self, Detector, Profile};
 
-/// What the keys of one file have fitted so far.
+/// Checks the keys of one file, and remembers which profiles they have fitted so far.
 #[derive(Default)]
 pub(crate) struct KeyRules(Detector);
 
 impl KeyRules {
-    /// Also counts the record in `overall`.
+    /// Checks the record's key, and counts it in `overall`, the detector for all files.
     pub(crate) fn check_and_count(&mut self, record: &Record<'_>, overall: &mut Detector, sink: &mut Sink) {
         match (self.check(record, sink), record.url().zip(record.key())) {
             (Some(fits), _) => overall.add_fitting(fits),
@@ -19,7 +19,8 @@ impl KeyRules {
         }
     }
 
-    /// The profiles that fit, one bit each, if the record tells anything about them.
+    /// Checks the record's key, and returns the profiles that fit it, one bit each. `None` if the record is no
+    /// evidence.
     pub(crate) fn check(&mut self, record: &Record<'_>, sink: &mut Sink) -> Option<u16> {
         let (url, key) = record.url().zip(record.key())?;
         let fits = surt::fitting(url.as_bytes(), key.as_bytes())?;

@@ -12,7 +12,7 @@ use std::io::Read;
 
 const MAX_FORMATS: usize = 16;
 
-/// How many lines are checked before findings from elsewhere get their turn.
+/// How many lines are checked before the driver collects the findings about ZipNum blocks.
 const BATCH: usize = 1024;
 
 pub(crate) struct LineRules {
@@ -114,7 +114,8 @@ impl LineRules {
     }
 }
 
-/// For a record that took more or less than its own bytes and a line feed since `before`.
+/// Checks the skipped lines and the line end around a record. It is called when the reader, since `before`,
+/// consumed more or less than the record and one line feed.
 #[inline(never)]
 fn check_surroundings(record: &Record<'_>, decoder: &mut Decoder, before: (u64, u64), sink: &mut Sink) {
     tell_oddities(decoder, sink);

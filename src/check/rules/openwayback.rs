@@ -63,7 +63,7 @@ pub(crate) fn check(row: &Row<'_>, sink: &mut Sink) {
 fn check_key(key: &str, sink: &mut Sink) {
     let Some((host, _)) = key.split_once(')').filter(|(host, _)| !host.contains('/')) else { return };
     let name = host.rsplit_once(':').map_or(host, |(name, _)| name);
-    // An address is not reversed, and has no commas.
+    // An IP address is not reversed in a key, so it has no commas.
     if !host.starts_with('(') || name.contains(',') && !name.ends_with(',') && !host.ends_with(',') {
         sink.add(Code::KeyForm, format_args!("the key {} does not have the form `(org,example,)/`", Quoted(key)));
     }

@@ -10,7 +10,7 @@ use std::fmt;
 #[derive(Default)]
 pub(crate) struct OrderRules {
     previous: Vec<u8>,
-    /// That of the first line out of order, or `Some(None)` if lines do not begin with a key.
+    /// The key layout, learned at the first line out of order. `Some(None)` if lines do not begin with a key.
     key_layout: Option<Option<KeyLayout>>,
 }
 
@@ -49,7 +49,7 @@ impl OrderRules {
     }
 }
 
-/// Worded only if the finding is given out.
+/// The message for a line out of order. It is formatted only if the finding is kept.
 struct Descent<'l> {
     previous: &'l [u8],
     line: &'l [u8],

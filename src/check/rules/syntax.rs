@@ -28,7 +28,7 @@ pub(crate) fn check_timestamp_text(text: &str, dialect: Dialect, sink: &mut Sink
     }
 }
 
-/// A number may be written as a string.
+/// Checks the JSON type of a member. A string is always accepted, since tools write numbers as strings.
 pub(crate) fn check_type(name: &str, json: &str, is_number: bool, sink: &mut Sink) {
     if !(json.starts_with('"') || is_number && json.starts_with(|first: char| first.is_ascii_digit() || first == '-')) {
         let expected = if is_number { "a number" } else { "a string" };

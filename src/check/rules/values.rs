@@ -11,7 +11,7 @@ use crate::value::{Digest, Timestamp, number};
 use memchr::memmem::Finder;
 use std::sync::LazyLock;
 
-/// Gives back the timestamp, which it has parsed anyway.
+/// Checks the values of `record`. Returns its timestamp, so that the caller need not parse it again.
 #[inline(always)]
 pub(crate) fn check(record: &Record<'_>, sink: &mut Sink) -> Option<Timestamp> {
     let (row, timestamp) = (&record.row, record.timestamp());
@@ -38,7 +38,7 @@ pub(crate) fn check(record: &Record<'_>, sink: &mut Sink) -> Option<Timestamp> {
         }
     }
 
-    // Text that begins as a number does may have been one in the JSON.
+    // A value that begins like a number may have been a JSON number, so only other values are surely strings.
     let is_string =
         |slot| row.text(slot).is_some_and(|text| text.as_bytes().first().is_some_and(|first| *first > b'9'));
     let has_all = row.text(Slot::Offset).is_some() && is_string(Slot::Filename);

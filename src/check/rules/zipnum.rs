@@ -7,10 +7,11 @@ use crate::index::key_layout::KeyLayout;
 use crate::index::zipnum::{Shards, Summary, inflate_block};
 use std::io::{self, Read};
 
-/// Blocks that yield no text give the reader no reason to pause, so their findings need a bound.
+/// The most findings queued at once. A series of unreadable blocks yields no line, so the driver gets no turn to
+/// empty the queue.
 const MAX_WAITING: usize = 10_000;
 
-/// The text of all blocks, each ending in a line feed.
+/// Streams the text of all blocks, each ending in a line feed, and checks each against the summary.
 pub(crate) struct CheckedBlocks {
     summary: Summary,
     shards: Shards,

@@ -10,22 +10,22 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-/// Enough for the first line of any usual summary.
+/// How many bytes are read to tell a file's kind: enough for the first line of any usual summary.
 const HEAD: u64 = 64 << 10;
 
-/// A file, and where the files beside it are.
+/// A file that may be an index.
 struct Candidate {
     name: String,
     bytes: IndexBytes,
-    /// The storage, and the file's name in it.
+    /// The storage and the file's name in it, by which the shards of a summary are found.
     place: Option<(Arc<dyn Storage>, String)>,
-    /// It was not asked for by name, and has no name of an index.
+    /// The file is skipped if it is no index: the caller did not name it, and it has no index extension.
     is_optional: bool,
 }
 
 pub(crate) struct Catalog {
     limits: Limits,
-    /// Whether summaries keep more of their keys than a search needs.
+    /// Whether summaries keep their whole keys, as a check needs, and not only the starts that a search needs.
     pub(crate) keeps_whole_keys: bool,
     pub(crate) found: Vec<FoundIndex>,
     pub(crate) packages: Vec<Wacz>,
@@ -55,7 +55,7 @@ impl Catalog {
         self.add(Candidate { name: name.into(), bytes, place: Some((storage, name.into())), is_optional: false })
     }
 
-    /// Adds files that stand together, without the shards of the summaries among them.
+    /// Adds the files of one folder or package. Shards are left out, since their summary stands for them.
     fn add_group(
         &mut self,
         name: &str,
@@ -103,7 +103,7 @@ impl Catalog {
                         "a ZipNum summary needs its shards: add it by its path, or with the storage that holds them";
                     return Err(Error::new(&name, None, ErrorKind::NotSearchable(hint.into())));
                 };
-                // Over a network, each read is a round trip.
+                // The buffer for a long summary is large, since each read may be a round trip over a network.
                 let capacity = if length < HEAD as usize { length } else { 4 << 20 };
                 let stream = io::BufReader::with_capacity(capacity, bytes.stream().map_err(fault)?);
                 let summary = Summary::read(&name, stream, &self.limits, self.keeps_whole_keys)?;
@@ -168,14 +168,14 @@ fn candidate_at(path: &Path) -> Result<Candidate, Error> {
 fn files_below(folder: &Path) -> io::Result<Vec<PathBuf>> {
     let (mut files, mut folders, mut visited) = (Vec::new(), vec![folder.to_owned()], HashSet::new());
     while let Some(folder) = folders.pop() {
-        // Links can lead in a circle.
+        // Symbolic links can lead back to a folder that has been visited.
         if !visited.insert(folder.canonicalize()?) {
             continue;
         }
         for entry in folder.read_dir()? {
             let path = entry?.path();
             let name = path.file_name().unwrap_or_default().to_string_lossy();
-            // Copies, and a shard's part of a summary, would give their captures twice.
+            // Backups and the `.part` summaries of shards are skipped, or their captures would be found twice.
             if name.starts_with('.') || [".part", ".bak", ".tmp", "~"].iter().any(|end| name.ends_with(end)) {
                 continue;
             }
@@ -201,7 +201,8 @@ fn has_index_name(name: &str) -> bool {
 }
 
 fn begins_with_capture(head: &[u8]) -> bool {
-    // A title or a bad line may stand first, but the text in an archive is no index.
+    // Three lines are tried, since a title or a bad line may come first. An ARC file (`filedesc:`) is no index,
+    // even if its payloads look like one.
     let lines = Reader::new(head).with_limits(Limits::new().line_length(HEAD as usize)).take(3);
     let mut lines = lines.take_while(|line| !line.as_ref().is_err_and(|error| error.bytes().starts_with(b"filedesc:")));
     lines.any(|line| line.is_ok_and(|record| record.key().is_some() || record.location().is_some()))

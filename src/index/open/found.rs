@@ -5,7 +5,7 @@ use crate::source::{Source, Wacz, Window};
 use std::io::{self, Read};
 use std::sync::Arc;
 
-/// An index, not yet sampled.
+/// An index whose kind is known, but whose lines have not been read.
 pub(crate) struct FoundIndex {
     pub(crate) name: String,
     pub(crate) kind: IndexKind,

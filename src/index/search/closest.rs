@@ -1,7 +1,9 @@
 //! Orders the records of cursors by their distance from one instant.
 //!
-//! A cursor that runs away from the instant promises how near its remaining records can be. A record
-//! is given out once it is nearer than every promise, so an exact search reads little more than it gives.
+//! The simple way is to read every record and sort by distance. But a cursor over one key runs away from the
+//! instant, so its last record gives the least distance that its other records can have. The cursor with the lowest
+//! such bound is read next, and a record is returned once it is nearer than every bound. So an exact search reads
+//! little more than it returns.
 
 use super::cursor::Cursor;
 use super::query::Options;
@@ -17,7 +19,7 @@ pub(super) struct ClosestMerge {
     target: i128,
     /// Each cursor, and the least distance that it can still give.
     cursors: Vec<(i128, Cursor)>,
-    /// By distance, by line, and then by arrival.
+    /// The records read but not yet returned, ordered by distance, by line, and then by arrival.
     pool: BTreeSet<(i128, Record<'static>, u64)>,
     arrivals: u64,
     ties: usize,
@@ -34,7 +36,7 @@ impl ClosestMerge {
         Self { target: target.instant(), cursors, pool: BTreeSet::new(), arrivals: 0, ties: 0, memory: 0 }
     }
 
-    /// No more than `wanted` records will be asked for.
+    /// The nearest remaining record. The caller will ask for at most `wanted` more, so others can be dropped.
     pub(super) fn next(&mut self, options: &Options, wanted: usize) -> Result<Option<Record<'static>>, Error> {
         while let Some(index) = (0..self.cursors.len()).min_by_key(|&index| self.cursors[index].0) {
             let (least_distance, cursor) = &mut self.cursors[index];

@@ -1,4 +1,4 @@
-//! Walks one stretch of one file, forward or backward.
+//! Walks one range of lines in one file, forward or backward.
 //!
 //! No state changes before a read has succeeded, so a read that would block can be tried again.
 
@@ -28,7 +28,7 @@ pub(super) struct Cursor {
     pub(super) range: LineRange,
     parser: LineParser,
     block: Option<Arc<LineBlock>>,
-    /// The last block with lines before this one, which this one has to follow in order.
+    /// The last non-empty block before the current one, kept to check the order between the two.
     passed: Option<Arc<LineBlock>>,
     /// How many of the block's lines stand before the cursor.
     index: usize,
@@ -114,7 +114,7 @@ impl Cursor {
         };
         let block = self.block.insert(block);
 
-        // A seek that lands on the near edge of a block has passed over whatever is missing there.
+        // If a seek lands on the edge of a block, wanted lines may be in a gap of the summary just outside that edge.
         let (near_index, near_edge) =
             if *is_backward { (block.len(), block.places.end) } else { (0, block.places.start) };
         if edge.is_none() && self.index == near_index {

@@ -7,9 +7,9 @@ use crate::index::Error;
 use std::collections::BTreeMap;
 
 pub(super) struct OrderedMerge {
-    /// The cursors that have no record among the heads, and may have more.
+    /// The cursors whose next record has yet to be read into `heads`.
     waiting: Vec<Cursor>,
-    /// Each other cursor's next record, by time if that counts, by line, and then by arrival.
+    /// The other cursors, ordered by their next record: by time if `is_by_time`, by line, and then by arrival.
     heads: BTreeMap<(Option<i128>, Record<'static>, u64), Box<Cursor>>,
     arrivals: u64,
     is_by_time: bool,

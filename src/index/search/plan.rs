@@ -1,4 +1,4 @@
-//! From a query to the stretches of a file that can hold its captures.
+//! Turns a query into cursors over the ranges of lines that can hold its captures.
 
 use super::cursor::{Cursor, LineRange};
 use super::file::SortedFile;
@@ -12,7 +12,7 @@ pub(super) fn push_cursors(file: &Arc<SortedFile>, query: &Query, cursors: &mut 
         Target::Key(key) => KeyRange::for_key(key, query.kind),
         Target::Url(url) => surt::ranges_of_all(&file.profiles, &file.respelled, url, query.kind),
     };
-    // A range whose lines lie within another's is searched with it, so that no line comes twice.
+    // A key range inside another shares that one's cursor, so that no line is returned twice.
     let mut ranges: Vec<_> = ranges.into_iter().map(|range| (file.key_layout.prefix(&range), range)).collect();
     ranges.sort_unstable();
     let mut ranges = ranges.into_iter().peekable();

@@ -16,7 +16,7 @@ use std::sync::Arc;
 /// It goes on after an error: past a bad line or lines out of order, and without the range of a file
 /// that failed. After an error that [wants bytes](Error::wanted), it tries the same read again.
 pub struct Search {
-    /// Disorder that the samples showed, to be told before any result.
+    /// Errors for the unsorted lines seen while the files were sampled. They are returned before any result.
     warnings: Vec<Error>,
     merge: Merge,
     options: Options,

@@ -1,4 +1,4 @@
-//! The one format of all inputs, and the lines that stand above their records.
+//! The format that all inputs must share, and the legend and headers that go at the top of the output.
 
 use super::error::Error;
 use crate::cdxj::openwayback::{HEADER, Version};
@@ -43,7 +43,7 @@ impl OutputHeaders {
         let parser = &reader.decoder().parser;
         let is_ours = matches!(&self.format, Some(Format::Cdx(legend)) if reader.legend() == Some(legend));
         self.has_legend |= is_ours && !parser.is_inferring();
-        // The reader has refused every major version but one.
+        // The highest version covers all inputs, since the reader accepts only one major version.
         self.version = self.version.max(reader.version());
         for header in reader.headers().iter().filter(|header| !header.starts_with(HEADER)) {
             if self.headers.insert(header.clone()) {

@@ -1,4 +1,4 @@
-//! Reads the inputs: passes their records on, and keeps track of everything else.
+//! Reads the inputs: passes their records on, collects their headers, and reports bad lines and progress.
 
 use super::error::Error;
 use super::headers::OutputHeaders;
@@ -13,7 +13,7 @@ use std::io::{self, Read};
 use std::path::PathBuf;
 use std::rc::Rc;
 
-/// What all inputs share.
+/// Opens and reads the inputs of one sort or merge, and keeps the totals for all of them.
 pub(super) struct InputReader<'a> {
     options: &'a Options,
     pub(super) notify: &'a mut dyn FnMut(Event<'_>),
@@ -97,14 +97,14 @@ impl<'a> InputReader<'a> {
         if error.is_fatal() {
             return Err(Error::Read { input: opened.name.clone(), error });
         }
-        // The reader has kept the header, and moving it to the top is what a sort is for.
+        // A misplaced header is no fault here: the reader has kept it, and it will be written at the top.
         if matches!(error.kind(), ErrorKind::MisplacedHeader) {
             return Ok(());
         }
         self.bad_lines += 1;
         (self.notify)(Event::BadLine { input: &opened.name, error: &error });
         if !std::mem::replace(&mut opened.has_bad_lines, true) && self.loss.is_none() {
-            // There is no telling where a stream or a pipe comes from.
+            // A stream or a pipe may come from the file being replaced, so its bad lines count as lost too.
             let own = opened.path.as_ref().filter(|path| path.is_file()).and_then(|path| path.canonicalize().ok());
             let path = self.replaced.as_ref().filter(|&path| own.as_ref().is_none_or(|own| own == path));
             self.loss = path.map(|path| Error::WouldLoseLines { input: opened.name.clone(), path: path.clone() });
@@ -112,10 +112,10 @@ impl<'a> InputReader<'a> {
         Ok(())
     }
 
-    /// Takes in the headers that `opened` has met. One that ended with no record has the format that they state.
+    /// Collects the headers that `opened` has met. For an input with no records, they decide its format.
     pub(super) fn collect_headers(&mut self, opened: &OpenInput<'_>) -> Result<(), Error> {
         if !opened.has_records {
-            // The caller's legend says nothing of an empty input among others.
+            // The caller's fallback legend does not make an empty input classic CDX.
             let legend = opened.reader.legend().filter(|&legend| Some(legend) != self.options.legend.as_ref());
             let stated = opened.reader.version().map(|_| Format::OpenWayback).or(legend.cloned().map(Format::Cdx));
             stated.map_or(Ok(()), |format| self.headers.set_format(format, &opened.name, 1))?;

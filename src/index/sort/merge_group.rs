@@ -8,22 +8,23 @@ use super::runs::merge;
 use super::runs::run::{Run, Spool};
 use super::runs::tournament::Tournament;
 
-/// Well below the lowest usual open-file limit, 256, of which the caller needs some too.
+/// The most inputs open at once: well below the lowest usual open-file limit, 256, which the caller shares.
 const MOST_OPEN: usize = 48;
 
-/// The buffers of a reader and of its gzip decoder, and room for a long line.
+/// The memory for one open input: the buffers of its reader and gzip decoder, and room for a long line.
 const MEMORY_PER_INPUT: usize = 512 << 10;
 
 pub(super) fn fan_in(options: &Options) -> usize {
     (options.memory / MEMORY_PER_INPUT).clamp(2, MOST_OPEN)
 }
 
-/// How far the open inputs may grow. The rest of the budget is for their decoders and the next long line.
+/// The memory that the lines and headers of open inputs may take. The rest of the budget is for their decoders and
+/// the next long line.
 fn allowance(options: &Options) -> usize {
     MEMORY_PER_INPUT.max(options.memory / 2)
 }
 
-/// An input that stands at a record.
+/// An open input of a merge, and its current line.
 struct SortedInput<'a> {
     opened: OpenInput<'a>,
     line: Vec<u8>,

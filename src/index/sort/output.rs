@@ -59,7 +59,7 @@ impl<'a> Output<'a> {
         self
     }
 
-    /// The file whose lines would be gone, by its canonical path.
+    /// The canonical path of the non-empty file that this output would replace, if there is one.
     pub(super) fn replaced(&self) -> Option<PathBuf> {
         let path = match &self.place {
             Place::Stream(_) => return None,
@@ -96,7 +96,8 @@ impl fmt::Debug for Output<'_> {
 
 /// An open output.
 pub(super) enum OpenOutput<'a> {
-    /// The encoder has a buffer of its own, since one that is dropped would end its stream as if all were well.
+    /// The gzip encoder writes to a buffer and not to the target. An encoder finishes its stream when dropped,
+    /// which would make the output of a failed sort look complete.
     Text(Target<'a>, Option<Box<GzEncoder<Vec<u8>>>>),
     ZipNum(Box<zipnum::Writer>),
 }

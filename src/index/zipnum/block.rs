@@ -1,4 +1,4 @@
-//! Blocks on their way from lines to gzip members.
+//! Gathers lines into blocks, and compresses each block as one gzip member.
 
 use super::layout::Layout;
 use super::summary_line::start_of;

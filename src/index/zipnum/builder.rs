@@ -101,7 +101,7 @@ impl WriterBuilder {
         Ok(Writer::new(self.options.clone(), blocks, summary, Box::new(commit)))
     }
 
-    /// A writer of two streams, for the files that [`name`](Self::name) tells of. It writes no `.loc` file.
+    /// A writer of two streams. The summary names the shard after [`name`](Self::name). No `.loc` file is written.
     ///
     /// # Errors
     ///
@@ -123,7 +123,7 @@ impl WriterBuilder {
         super::join::join(&Options { shard: None, ..self.options.clone() }, folder.as_ref(), count)
     }
 
-    /// Such a name needs no escapes in either summary.
+    /// Allows only plain file names, which need no escapes in either layout of summary.
     fn check_name(&self) -> Result<(), Error> {
         let is_plain = self.options.name.chars().all(|it| it.is_alphanumeric() || "-_.".contains(it));
         if is_plain && !self.options.name.is_empty() && !self.options.name.starts_with('.') {

@@ -13,7 +13,7 @@ use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-/// More than a summary line has beside its key and timestamp.
+/// An upper bound on the bytes of a summary line beyond its key and timestamp.
 const ENTRY: usize = 1024;
 
 /// What the summary says of a block: where it is, and how it starts.
@@ -73,7 +73,7 @@ impl Joiner {
         Ok(())
     }
 
-    /// Adds the lines of a part to the summary, and gives its first and last.
+    /// Copies the lines of a `.part` file to the summary, and returns the claims for its first and last block.
     fn copy_part(&mut self, options: &Options, path: &Path) -> Result<Option<[Claim; 2]>, Error> {
         let (layout, name, longest) = (options.layout, options.shard_file(), options.limits.line_length);
         let (mut part, mut line) = (BufReader::new(open_file(path)?), Vec::new());

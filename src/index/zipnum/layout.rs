@@ -23,7 +23,7 @@ pub enum Layout {
 }
 
 impl Layout {
-    /// What stands above the entries.
+    /// The `!meta` line that begins a summary, if this layout has one.
     pub(super) fn header(self, shard: &str) -> String {
         match self {
             Self::Wacz => format!("!meta 0 {{\"format\": \"cdxj-gzip-1.0\", \"filename\": \"{shard}\"}}\n"),

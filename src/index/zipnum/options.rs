@@ -26,7 +26,8 @@ impl Options {
         self.shard.map_or_else(|| format!("{}.cdx.gz", self.name), |it| format!("{}-{it:05}.cdx.gz", self.name))
     }
 
-    /// A part is no `.idx`, or pywb would search it beside the joined summary and find each capture twice.
+    /// The name of the summary, or of one shard's part of it. A part is not named `.idx`, or pywb would search it
+    /// beside the joined summary and find each capture twice.
     pub(super) fn summary_file(&self) -> String {
         self.shard.map_or_else(|| format!("{}.idx", self.name), |it| format!("{}-{it:05}.part", self.name))
     }
@@ -46,7 +47,8 @@ impl Options {
     }
 }
 
-/// An old summary goes first and the new one comes last, so that none ever describes other blocks.
+/// Renames the finished files into place. The old summary is removed first and the new one appears last, so that a
+/// summary never stands beside blocks that it does not describe.
 pub(super) fn commit(
     others: impl IntoIterator<Item = Option<OutputFile>>,
     summary: OutputFile,

@@ -29,7 +29,7 @@ pub(crate) fn inflate_block(
         }
         let mut bytes = vec![0; entry.length as usize];
         read_exactly(&shard.source, entry.offset, &mut bytes)?;
-        // MD5 cannot be computed, and gzip has a checksum of its own.
+        // An MD5 digest is not verified, since `Hasher` lacks MD5. Gzip's own checksum still applies.
         if let Some((Ok(mut hasher), expected)) =
             summary.digest(entry).map(|(algorithm, hash)| (Hasher::new(algorithm), hash))
         {

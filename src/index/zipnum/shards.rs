@@ -1,4 +1,4 @@
-//! From the shard names in a summary to their files.
+//! Finds and opens the shard files that a summary names.
 
 use super::summary::Summary;
 use crate::Limits;
@@ -18,7 +18,7 @@ pub(crate) struct Shards {
 }
 
 struct Shard {
-    /// The names that it may have in the summary's folder.
+    /// The file names to try for this shard, in the summary's folder.
     candidates: Vec<String>,
     opened: OnceLock<Opened>,
 }
@@ -30,7 +30,7 @@ pub(super) struct Opened {
 }
 
 impl Shards {
-    /// `name` is the summary's in errors, and `stored_name` in `storage`.
+    /// Works out the file names of the shards. The summary is called `name` in errors, and `stored_name` in `storage`.
     pub(crate) fn locate(
         name: &str,
         storage: Arc<dyn Storage>,
@@ -106,7 +106,7 @@ fn read_table(storage: &dyn Storage, name: &str, limits: &Limits) -> Result<Stri
         }
         table => table?,
     };
-    // The names are copied once more.
+    // The table may take half the limit, since its names are copied once more.
     let limit = limits.summary_size / 2;
     let too_large = ErrorKind::Limit { what: "the table of shards", name: "summary size", limit: limits.summary_size };
     let mut text = vec![0; usize::try_from(table.size()?).ok().filter(|&size| size <= limit).ok_or(too_large)?];

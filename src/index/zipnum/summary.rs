@@ -9,7 +9,7 @@ use std::io::{BufRead, Read};
 
 const CHUNK: usize = 1 << 20;
 
-/// How much of a block's key a search needs beyond what it shares with the one before.
+/// How many bytes of a block's key are kept for searching, beyond those that it shares with the previous key.
 const DISTINCT: usize = 48;
 
 pub(crate) struct Summary {
@@ -77,7 +77,7 @@ impl Summary {
             };
             let shard_name = line.shard.as_deref().unwrap_or(&default_shard);
             let shard = shards.get(shard_name).copied().unwrap_or_else(|| {
-                // It is held here, in the map, and in the names that the shard may have.
+                // A shard's name is stored several times: in the summary, in the map, and in each file name to try.
                 memory += 8 * (shard_name.len() + size_of::<String>());
                 shards.insert(shard_name.to_owned(), summary.shard_names.len() as u32);
                 summary.shard_names.push(shard_name.to_owned());
@@ -95,7 +95,7 @@ impl Summary {
         Ok(summary)
     }
 
-    /// Says how much memory that took.
+    /// Adds the entry for `line`, and returns how many bytes of memory it took.
     fn push(&mut self, line: &SummaryLine<'_>, length: u32, shard: u32) -> usize {
         let previous = self.entries.last().map_or(&[][..], |entry| self.hint(entry));
         let shared = previous.iter().zip(line.start).take_while(|(a, b)| a == b).count();
@@ -131,7 +131,7 @@ impl Summary {
         &self.chunks[entry.text as usize / CHUNK][entry.text as usize % CHUNK..]
     }
 
-    /// The start of what the summary says that the block begins with.
+    /// The key and timestamp that the summary states for a block, possibly shortened.
     pub(crate) fn hint(&self, entry: &Entry) -> &[u8] {
         &self.text(entry)[..entry.hint_length.into()]
     }

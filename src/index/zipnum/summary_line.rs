@@ -83,13 +83,14 @@ pub(super) fn shard_of_meta(line: &[u8]) -> Option<String> {
     split_block(line).and_then(|(_, row)| row.text(Slot::Filename).map(Into::into))
 }
 
-/// What stands before the JSON block, which some tools leave the timestamp out of, and the block.
+/// Splits a line into the text before its JSON block, and the parsed block. Some tools write no timestamp in that text.
 fn split_block(line: &[u8]) -> Option<(&[u8], crate::row::Row<'_>)> {
     let mut spaces = memchr::memchr_iter(b' ', line).take(3).filter(|&space| text::opens_block(&line[space + 1..]));
     spaces.find_map(|space| Some((&line[..space], cdxj::parse::one_line(&line[space + 1..], Dialect::Jsonl).ok()?)))
 }
 
-/// The key and the timestamp that `line` begins with. A tab would end the summary's field, so it ends them.
+/// The key and the timestamp that a record's `line` begins with. They are cut at a tab, which would end the field
+/// in a cluster summary.
 pub(super) fn start_of(line: &[u8]) -> &[u8] {
     let end = memchr::memchr_iter(b' ', line).nth(1).unwrap_or(line.len());
     &line[..memchr::memchr(b'\t', &line[..end]).unwrap_or(end)]

@@ -131,7 +131,8 @@ impl<W: Write> Writer<W> {
             }
             _ => return Err(Error::Unsearchable(format)),
         };
-        // pywb passes over what sorts below the first record, but takes any later line for a capture.
+        // Only shard 0 gets the legend and the headers: pywb skips lines that sort below the first record, but
+        // takes any later line for a capture.
         if self.options.shard.unwrap_or(0) == 0 {
             self.block.bytes = (legend + headers).into_bytes();
         }

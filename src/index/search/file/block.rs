@@ -1,4 +1,4 @@
-//! Some whole lines of an index.
+//! A block of whole lines: a piece of a plain file, or an inflated ZipNum block.
 
 use crate::index::key_layout::KeyLayout;
 use std::ops::Range;
@@ -7,7 +7,7 @@ pub(crate) struct LineBlock {
     text: Vec<u8>,
     /// The lines that are meant as records, without their line ends.
     lines: Vec<Range<usize>>,
-    /// The places that the block covers.
+    /// The places that the block covers: byte offsets in a plain file, or block numbers in a ZipNum set.
     pub(crate) places: Range<u64>,
     /// The place at which the text begins.
     origin: u64,
@@ -71,7 +71,7 @@ impl LineBlock {
     }
 
     pub(super) fn memory(&self) -> usize {
-        // Its entries in the cache take about as much as it does itself.
+        // The struct counts twice, to allow for the cache's own entries for this block.
         2 * size_of::<Self>() + self.text.capacity() + self.lines.capacity() * size_of::<Range<usize>>()
     }
 }

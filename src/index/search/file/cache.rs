@@ -11,12 +11,13 @@ type Key = (usize, u64);
 
 pub(crate) struct Cache {
     capacity: usize,
-    /// What binary searches have taken for good.
+    /// The bytes taken by the trees of binary searches, which are never freed.
     reserved: AtomicUsize,
     blocks: RwLock<Blocks>,
 }
 
-/// The oldest block goes first, unless it was used since its last turn. So a hit takes no write lock.
+/// Blocks with second-chance eviction: the oldest goes first, unless it was used since it was last considered. A
+/// hit only sets a flag, so it needs no write lock.
 #[derive(Default)]
 struct Blocks {
     by_key: HashMap<Key, (Arc<LineBlock>, AtomicBool)>,
@@ -29,13 +30,13 @@ impl Cache {
         Self { capacity, reserved: AtomicUsize::new(0), blocks: RwLock::default() }
     }
 
-    /// Takes `bytes` for good, as long as that leaves half for blocks.
+    /// Reserves `bytes` permanently for a search tree. Refuses if less than half the capacity would be left for blocks.
     pub(super) fn reserve(&self, bytes: usize) -> bool {
         let grow = |reserved: usize| Some(reserved + bytes).filter(|&total| total <= self.capacity / 2);
         self.reserved.fetch_update(Ordering::Relaxed, Ordering::Relaxed, grow).is_ok()
     }
 
-    /// The block with this key, which is `read` if it is not at hand.
+    /// The cached block with this key, or else the result of `read`, which is then cached.
     #[inline]
     pub(super) fn block(
         &self,

@@ -40,7 +40,8 @@ impl SortedFile {
     }
 }
 
-/// The text of an index as a source. Only a package's entry is inflated for that.
+/// The text of an index, with random access. A gzip entry of a package is inflated into memory; any other gzip file
+/// is refused.
 fn in_place(bytes: IndexBytes, is_gzip: bool, limits: &Limits) -> Result<Arc<dyn Source>, ErrorKind> {
     match &bytes {
         IndexBytes::Source(_) if is_gzip => Err(ErrorKind::NotSearchable(

@@ -1,7 +1,16 @@
 //! Binary search in a plain file.
 //!
-//! The file is cut into pages, and a line belongs to the page that it begins in. The start of each
-//! line that a search has probed is kept in a tree, so that a warm search needs one page.
+//! The simple algorithm reads the first line after the middle of the file, compares it with the target, and goes on
+//! in one half. This one departs from it in four ways:
+//!
+//! - It halves pages, not bytes; a line belongs to the page that it begins in. So all searches probe the same
+//!   places, and end in one page that can be cached.
+//! - Each probe is kept as a `Node` in a tree that mirrors the halving, while the cache has room. A warm search
+//!   walks the tree without a lock, and reads only its last page.
+//! - A node keeps only the start of its line, and compares it eight bytes at a time. The file is read again only
+//!   when that start cannot decide.
+//! - Each new probe is compared with the probes that bound it, so that disorder on the way is an error instead of a
+//!   silent miss.
 
 use super::block::LineBlock;
 use super::cache::Cache;
@@ -15,7 +24,7 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) const PAGE: u64 = 2048;
 
-/// What is read beyond a range in the hope that its last line ends there.
+/// How many extra bytes are read past a range, so that its last line seldom needs a second read.
 const OVERHANG: u64 = 512;
 
 pub(super) struct PlainFile {
@@ -29,7 +38,7 @@ pub(super) struct PlainFile {
     root: OnceLock<Box<Node>>,
 }
 
-/// The first line at or after the middle page of what is left to search. It fills two cache lines.
+/// One probe: the first line at or after the middle page of a range. A node fills two processor cache lines.
 #[repr(C, align(64))]
 struct Node {
     children: [OnceLock<Box<Node>>; 2],
@@ -49,7 +58,7 @@ impl Node {
     /// Whether the line is below `target`, if its start is enough to tell.
     #[inline]
     fn is_below(&self, target: &[u8]) -> Option<bool> {
-        // The first words mostly decide, and need no call.
+        // The first few eight-byte words usually decide, and comparing them as numbers saves a call of `memcmp`.
         for (own, other) in self.start().as_chunks::<8>().0.iter().zip(target.as_chunks::<8>().0) {
             if own != other {
                 return Some(u64::from_be_bytes(*own) < u64::from_be_bytes(*other));
@@ -87,7 +96,7 @@ impl PlainFile {
 
     fn read(&self, range: Range<u64>, key_layout: &KeyLayout) -> Result<Arc<LineBlock>, Error> {
         let range = range.start.clamp(self.body.start, self.body.end)..range.end.clamp(self.body.start, self.body.end);
-        // The byte before the range tells whether a line begins with it.
+        // The byte before the range is read too: if it is a line feed, a line begins exactly at the range's start.
         let origin = range.start - u64::from(range.start > self.body.start);
         let mut text = Vec::new();
         self.read_more(&mut text, origin, range.end - origin + OVERHANG)?;

@@ -10,7 +10,7 @@ use crate::{read, text};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-/// A plain file is sampled in this many pieces of this size, which take in all of a small one.
+/// A plain file is sampled in `PIECES` pieces of `PIECE` bytes, which cover the whole of a small file.
 const PIECES: u64 = 16;
 const PIECE: u64 = 64 << 10;
 const ZIPNUM_BLOCKS: u64 = 8;
@@ -38,7 +38,8 @@ impl SortedFile {
             }
             self.check_legends(&block)?;
             if is_first {
-                // Its order was judged without the key layout, and perhaps with a title for a line.
+                // The block is built again: its order was judged before the key layout was known, and a title may
+                // have counted as a line.
                 block = match self.container {
                     Container::Plain(_) => self.block_from(start, width)?,
                     Container::ZipNum(_) => {
@@ -71,7 +72,7 @@ impl SortedFile {
         Ok(())
     }
 
-    /// A search cannot know which lines a second legend is for.
+    /// Refuses a file with a second legend, since a search cannot know which lines that legend applies to.
     fn check_legends(&self, block: &LineBlock) -> Result<(), Error> {
         let lines = block
             .text()
@@ -89,7 +90,8 @@ impl SortedFile {
         Error::new(&self.name, None, ErrorKind::NotSearchable(format!("it cannot be searched: {why}")))
     }
 
-    /// A ZipNum block that fails is left for the search that needs it: users fetch single shards.
+    /// Reads one block of the sample. An unreadable ZipNum block is skipped, since users often download only some
+    /// shards; a search that needs the block reports the error.
     fn sample_block(&self, place: u64) -> Result<Option<Arc<LineBlock>>, Error> {
         match &self.container {
             Container::Plain(_) => self.block_from(place, PIECE).map(Some),
@@ -100,7 +102,7 @@ impl SortedFile {
         }
     }
 
-    /// Reads up to the first record, and says whether there was one.
+    /// Learns the format and the key layout from the first record in `block`, and says whether there was one.
     fn learn_key_layout(&mut self, block: &LineBlock) -> Result<bool, Error> {
         let is_top = block.places.start == 0;
         let start = if is_top || matches!(self.container, Container::ZipNum(_)) { 0 } else { block.position(0).1 };
@@ -141,9 +143,9 @@ impl SortedFile {
 struct Evidence {
     /// How many records each set of profiles fits, one bit a profile.
     fits: BTreeMap<u16, usize>,
-    /// The same for keys that fit only once they lose OpenWayback's spelling, as conversion leaves them.
+    /// The same counts for keys that fit only after OpenWayback's spelling is undone, as in a converted file.
     respelled_fits: BTreeMap<u16, usize>,
-    /// For records that tell less: those with request keys.
+    /// Judges the records with request keys, which are weaker evidence.
     detector: Detector,
     has_surt_keys: bool,
 }
@@ -176,7 +178,7 @@ impl Evidence {
     }
 }
 
-/// The profiles that fit the most records, then those that fit the most of the rest, and so on.
+/// A greedy set cover: the profiles that fit the most records, then those that fit the most of the rest, and so on.
 fn cover(mut records: BTreeMap<u16, usize>) -> Vec<Profile> {
     let mut chosen = 0u16;
     while !records.is_empty() {

@@ -6,12 +6,12 @@ use crate::cdx::Legend;
 use crate::surt::Profile;
 use std::sync::Arc;
 
-/// What the files of one index share.
+/// The settings that all files of one index share.
 pub(crate) struct Settings {
     pub(crate) profile: Option<Profile>,
     pub(crate) legend: Option<Legend>,
     pub(crate) limits: Limits,
     pub(crate) cache: Arc<Cache>,
-    /// How many files have been opened, which tells their blocks apart in the cache.
+    /// How many files have been opened. Each file takes the count as its number in the cache.
     pub(crate) files: usize,
 }

@@ -16,7 +16,7 @@ pub(crate) struct SortedFile {
     /// A parser that has seen the first record.
     pub(crate) parser: LineParser,
     pub(crate) profiles: Vec<Profile>,
-    /// Those whose keys stand in OpenWayback's spelling.
+    /// The profiles whose keys this file holds in OpenWayback's spelling.
     pub(crate) respelled: Vec<Profile>,
     /// Where the sample was out of order: a block's place, and a position in its text.
     pub(super) disorder: Option<(u64, usize)>,
@@ -37,7 +37,7 @@ impl SortedFile {
         }
     }
 
-    /// A block in which, or at an end of which, the first line that is not below `target` stands.
+    /// The block that holds the first line not below `target`, or one that ends or begins right beside that line.
     pub(crate) fn seek(&self, target: &[u8]) -> Result<Arc<LineBlock>, Error> {
         match &self.container {
             Container::Plain(plain) => plain.seek(target, &self.key_layout),
@@ -61,7 +61,7 @@ impl SortedFile {
         }
     }
 
-    /// An error if lines that belong at `place` cannot be reached.
+    /// An error if a ZipNum summary leaves out part of a shard just before `place`.
     pub(crate) fn gap_at(&self, place: u64) -> Option<Error> {
         match &self.container {
             Container::Plain(_) => None,
@@ -77,7 +77,7 @@ impl SortedFile {
         }
     }
 
-    /// An error if the sample is far from sorted, and one to pass on if a few of its lines are out of order.
+    /// `Err` if the sample is far from sorted. `Ok(Some(_))` is a warning that a few of its lines are out of order.
     pub(crate) fn check_sample(&self) -> Result<Option<Error>, Error> {
         match self.disorder.map(|position| self.error(position, ErrorKind::Unsorted)) {
             Some(error) if self.is_shuffled => Err(error),

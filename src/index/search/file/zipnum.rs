@@ -1,4 +1,13 @@
-//! Search in a ZipNum set. The summary is a hint, since published ones are faulty: the lines decide.
+//! Seeks a line in a ZipNum set.
+//!
+//! The simple algorithm is a binary search of the summary, and then one block is inflated. But published summaries
+//! have short or wrong keys, and `Summary` shortens them too. So:
+//!
+//! - The summary gives only the first guess, and the lines of the inflated block decide. A right guess costs one
+//!   block, or two when the target falls between blocks.
+//! - After a wrong guess, the search moves on by a stride that doubles, and bisects once it overshoots. So even a
+//!   useless summary costs only a logarithmic number of blocks.
+//! - Inflated blocks are cached, since inflating is most of the cost of a lookup.
 
 use super::block::LineBlock;
 use super::cache::Cache;
@@ -56,7 +65,8 @@ impl ZipNumSet {
     pub(super) fn read_block(&self, number: u64, key_layout: &KeyLayout) -> Result<Arc<LineBlock>, Error> {
         let text = inflate_block(&self.summary, &self.shards, number as usize, &self.limits)?;
         let limit = self.limits.block_size;
-        // The list of very short lines takes more than their text.
+        // Each line takes 16 bytes in the block's list, so very short lines could take more memory than the limit
+        // allows.
         if text.len() > limit / 16 && memchr::memchr_iter(b'\n', &text).count() > limit / 16 {
             return Err(
                 self.error(number, ErrorKind::Limit { what: "the list of a block's lines", name: "block size", limit })
@@ -82,7 +92,7 @@ impl ZipNumSet {
             while block.len() == 0 && block.places.end < high {
                 block = self.block(block.places.end, key_layout)?;
             }
-            // Each wrong guess doubles the stride, so that a useless summary costs a logarithm.
+            // Each wrong guess doubles the stride.
             match block.count_below(target) {
                 0 => (high, probe) = (probe, probe.wrapping_sub(stride)),
                 below if below == block.len() => {

@@ -12,12 +12,12 @@ pub(crate) struct Batch {
     pub(crate) seen: u64,
 }
 
-/// `emit` takes each batch, and may leave another in its place.
+/// Gathers lines, and passes each full batch to `emit`, which may swap in another batch for reuse.
 pub(crate) struct Batcher<F> {
     emit: F,
     batch: Batch,
     is_unique: bool,
-    /// Where the last line begins in the batch, and a copy of it once the batch has gone.
+    /// Where the last line begins in the batch. `carried` holds a copy of that line once the batch is emitted.
     last: usize,
     carried: Vec<u8>,
     seen: u64,
@@ -58,7 +58,7 @@ impl<F: FnMut(&mut Batch) -> Result<(), Error>> Batcher<F> {
         Ok(())
     }
 
-    /// Says how many duplicates there were.
+    /// Emits the last batch, and returns the number of duplicates dropped.
     pub(crate) fn finish(mut self) -> Result<u64, Error> {
         self.flush().map(|()| self.duplicates)
     }

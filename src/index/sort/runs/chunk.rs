@@ -1,4 +1,15 @@
-//! Lines that are sorted together in memory.
+//! Sorts a chunk of lines in memory.
+//!
+//! The simple algorithm sorts slices by comparing their bytes. That is slow for an index: each comparison fetches
+//! two scattered lines, and goes over the long prefix that they share. So:
+//!
+//! - Each entry holds eight bytes of its line as a number, and the entries are sorted by that number without
+//!   touching the lines.
+//! - Each group of entries with equal numbers loads its next eight bytes and is sorted again, so a shared prefix is
+//!   read once for each line.
+//! - When eight bytes did not split a group at all, the bytes that all its lines share are skipped in one pass.
+//! - A small group is sorted by comparing its lines, which costs less than another round.
+//! - Lines that have ended are set aside by length, since their zero padding looks like real zero bytes.
 
 use std::io;
 
@@ -47,7 +58,8 @@ pub(crate) struct Chunk {
 }
 
 impl Chunk {
-    /// A chunk that grows to `size`. Lines and entries have fixed shares, since each keeps its memory for reuse.
+    /// A chunk that grows to `size` bytes. Lines and entries get fixed shares, since both vectors keep their
+    /// capacity when the chunk is reused.
     pub(crate) fn new(size: usize) -> Self {
         let (most_bytes, most_entries) = (size - size / 8, size / 8 / size_of::<Entry>());
         Self { bytes: Vec::new(), entries: Vec::new(), most_bytes, most_entries, longest: 0, is_sorted: false }
@@ -114,7 +126,7 @@ impl Chunk {
     }
 }
 
-/// Puts the lines that end by `depth` first and in order, and gives the others.
+/// Moves the lines that end by `depth` to the front, shortest first, and returns the others.
 fn set_aside_ended(equal: &mut [Entry], depth: usize) -> &mut [Entry] {
     let mut count = 0;
     for at in 0..equal.len() {

@@ -27,9 +27,9 @@ pub(crate) fn batches(
     all: Vec<Run>,
     mut write: impl FnMut(&mut Batch) -> Result<(), Error>,
 ) -> Result<u64, Error> {
-    // Batches that wait are outside the budget, so they must be small.
+    // A second thread is used only if lines are short, since queued batches are outside the memory budget.
     let is_shared = all.len() > 1 && options.thread_count() > 1 && all.iter().all(|run| run.longest < BATCH);
-    // Behind a lock, to be still here if the thread does not start.
+    // The runs are behind a lock, so that this thread can still merge them if the second does not start.
     let all = Mutex::new(all);
     let merge = &|emit: &mut dyn FnMut(&mut Batch) -> Result<(), Error>| {
         let all = mem::take(&mut *all.lock().unwrap_or_else(PoisonError::into_inner));
@@ -42,7 +42,8 @@ pub(crate) fn batches(
         let send = move || {
             merge(&mut |batch| {
                 let batch = mem::replace(batch, spent.try_recv().unwrap_or_default());
-                // The writer has failed, and its error is the one that is returned.
+                // Sending fails only after the writer has failed, and the caller gets the writer's error instead of
+                // this one.
                 to_writer.send(batch).map_err(|_| io::Error::from(io::ErrorKind::BrokenPipe).into())
             })
         };
@@ -52,7 +53,7 @@ pub(crate) fn batches(
         };
         for mut batch in full {
             write(&mut batch)?;
-            // After its last batch the merger is gone.
+            // The batch goes back for reuse. That fails harmlessly once the merging thread has ended.
             let _ = to_merger.send(batch);
         }
         merger.join().unwrap_or_else(|payload| panic::resume_unwind(payload))

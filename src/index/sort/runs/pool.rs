@@ -63,7 +63,7 @@ impl Shared {
     }
 }
 
-/// The reader's end of the pool.
+/// The reading thread's handle on the pool.
 pub(crate) struct Pool<'scope, 'env> {
     scope: &'scope Scope<'scope, 'env>,
     shared: &'env Shared,
@@ -139,7 +139,7 @@ impl Pool<'_, '_> {
     }
 }
 
-/// Also after an error or a panic of the caller's, or the other threads would wait for ever.
+/// Tells the other threads to stop. It is done on drop so that they do not wait for ever after an error or a panic.
 impl Drop for Pool<'_, '_> {
     fn drop(&mut self) {
         self.shared.lock().is_over = true;

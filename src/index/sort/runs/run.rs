@@ -35,7 +35,7 @@ impl<'a> Spool<'a> {
         Self { folder: options.temporary_folder.as_deref(), file: None }
     }
 
-    /// Goes on in a new file if `run` is in this one, so that the old one is freed with its last run.
+    /// Switches to a new file if `run` is in the current one, so that the old file is freed with its last run.
     pub(crate) fn leave(&mut self, run: &Run) {
         self.file.take_if(|own| matches!(&run.place, Place::File(file, _) if Arc::ptr_eq(own, file)));
     }
@@ -91,7 +91,7 @@ pub(crate) struct Run {
     pub(crate) longest: usize,
 }
 
-/// Where the lines are that have not been fetched yet.
+/// Where a run's unread lines are.
 enum Place {
     File(Arc<Temporary>, Range<u64>),
     Memory(Box<Chunk>, usize),
@@ -104,7 +104,7 @@ impl From<Chunk> for Run {
 }
 
 impl Run {
-    /// The least memory with which it can be read.
+    /// The least memory needed to read this run.
     pub(crate) fn cost(&self) -> usize {
         LEAST_BUFFER.max(self.longest + 1) + self.chunk().map_or(0, Chunk::size)
     }
@@ -116,14 +116,14 @@ impl Run {
         }
     }
 
-    /// Begins to read, with up to `spare` bytes more than the cost.
+    /// Opens the run for reading, with up to `spare` bytes of buffer beyond its cost.
     pub(crate) fn open(self, spare: usize) -> RunReader {
         let size = LEAST_BUFFER.saturating_add(spare).min(MOST_BUFFER).max(self.longest + 1);
         RunReader { place: self.place, buffer: vec![0; size], line: 0..0, next: 0, end: 0 }
     }
 }
 
-/// A position in a run.
+/// Reads the lines of a run, one at a time.
 pub(crate) struct RunReader {
     place: Place,
     buffer: Vec<u8>,

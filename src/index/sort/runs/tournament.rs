@@ -1,4 +1,13 @@
-//! A loser tree: finds the least line among many sources with one comparison for each level.
+//! A loser tree, which finds the least line among many sorted sources.
+//!
+//! The simple algorithm compares the current lines of all sources for each line of output. Instead:
+//!
+//! - The sources play a knockout tournament, and each game remembers its loser. When the winner moves to its next
+//!   line, only the games on its way to the root are replayed: one comparison for each level, where a binary heap
+//!   needs up to two.
+//! - Each player carries the first eight bytes of its line as a number, and the lines are compared only when the
+//!   numbers are equal.
+//! - The winner of a game is selected without a branch, since the processor cannot predict it.
 
 use super::chunk::word;
 
