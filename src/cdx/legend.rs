@@ -1,8 +1,8 @@
 //! The first line of a CDX file, which names the columns.
 
-use super::{Error, Field, Record, parse};
+use super::{Error, Field};
 use crate::row::Slot;
-use crate::scan::{Lookahead, SLOTS};
+use crate::scan::SLOTS;
 use crate::text;
 use std::fmt::{self, Write};
 use std::str::FromStr;
@@ -10,9 +10,9 @@ use std::sync::Arc;
 
 const MAX_COLUMNS: usize = 128;
 const INLINE: usize = 22;
-const USUAL: [&[u8]; 4] = [b"NbamskrMSVg", b"NbamskrMVg", b"NbamskrVg", b"NbamskS"];
+const STANDARD: [&[u8]; 4] = [b"NbamskrMSVg", b"NbamskrMVg", b"NbamskrVg", b"NbamskS"];
 
-/// The letter of each common slot, and the one that stands in for it.
+/// The letter of each common slot, then the letter that fills the slot if the first is missing.
 const LETTERS_OF: [&[u8]; Slot::COMMON.len()] = [b"NA", b"b", b"a", b"m", b"s", b"kc", b"r", b"M", b"S", b"Vv", b"g"];
 
 /// The delimiter and the columns of a CDX file.
@@ -36,12 +36,12 @@ pub struct Legend {
     /// The slot that each column fills, or `SLOTS` for none.
     pub(super) slots: Box<[u8]>,
     /// The count of columns if this is CDX-11, CDX-10, CDX-9 or the server's legend, with spaces; else 0.
-    pub(super) usual_count: usize,
+    pub(super) standard_count: usize,
     pub(super) has_extras: bool,
     pub(super) unix_time: bool,
 }
 
-/// The delimiter, then the letters. Every record carries a copy, so a usual legend is inline.
+/// A legend's delimiter and letters. Every record carries a copy, so a short legend is stored inline.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Letters {
     Inline(u8, [u8; INLINE]),
@@ -104,17 +104,17 @@ impl Legend {
 
     /// `N b a m s k r M S V g`, today's usual legend.
     pub fn cdx11() -> Self {
-        Self::of(b' ', USUAL[0])
+        Self::of(b' ', STANDARD[0])
     }
 
     /// `N b a m s k r M V g`, as OpenWayback 2 and Archive-It write it.
     pub fn cdx10() -> Self {
-        Self::of(b' ', USUAL[1])
+        Self::of(b' ', STANDARD[1])
     }
 
     /// `N b a m s k r V g`, as Wayback 1 writes it.
     pub fn cdx9() -> Self {
-        Self::of(b' ', USUAL[2])
+        Self::of(b' ', STANDARD[2])
     }
 
     /// `A b e a m s c k r V v D d g M n`, which the specification calls the default.
@@ -124,7 +124,7 @@ impl Legend {
 
     /// `N b a m s k S`, the columns of the Wayback Machine's CDX server.
     pub fn wayback_server() -> Self {
-        Self::of(b' ', USUAL[3])
+        Self::of(b' ', STANDARD[3])
     }
 
     pub(super) fn of(delimiter: u8, letters: &[u8]) -> Self {
@@ -148,7 +148,7 @@ impl Legend {
             slots: (0..letters.len() as u8)
                 .map(|column| columns.iter().position(|&it| it == Some(column)).unwrap_or(SLOTS) as u8)
                 .collect(),
-            usual_count: if delimiter == b' ' && USUAL.contains(&letters) { letters.len() } else { 0 },
+            standard_count: if delimiter == b' ' && STANDARD.contains(&letters) { letters.len() } else { 0 },
             has_extras: columns[..Slot::COMMON.len()].iter().flatten().count() < letters.len(),
             // Only wpull writes this legend.
             unix_time: letters == b"abmskSVgu",
@@ -163,24 +163,6 @@ impl Legend {
     /// The columns, in order.
     pub fn fields(&self) -> impl ExactSizeIterator<Item = Field> + Clone + '_ {
         self.letters.split().1.iter().map(|&letter| Field(letter))
-    }
-
-    /// Parses one line, with or without its line end, and borrows from it.
-    ///
-    /// A line with raw spaces in its URL, media type, redirect or file name is read if exactly one
-    /// reading fits the other columns: see [`Record::is_repaired`].
-    ///
-    /// # Errors
-    ///
-    /// If the line does not have this legend's fields.
-    #[inline]
-    pub fn parse_line<'a>(&self, line: &'a (impl AsRef<[u8]> + ?Sized)) -> Result<Record<'a>, Error> {
-        let line = line.as_ref();
-        let row = match parse::scanned(self, &Lookahead::new().mark(line), usize::MAX) {
-            Some((row, consumed)) if consumed == line.len() => row,
-            _ => parse::unusual(self, line)?,
-        };
-        Ok(Record { row, letters: self.letters.clone() })
     }
 
     /// The column that fills a slot.

@@ -10,17 +10,20 @@
 //! # Ok::<(), cdxkit::Error>(())
 //! ```
 
+mod column_forms;
 mod error;
 mod field;
+pub(crate) mod general;
+mod infer;
 mod legend;
-pub(crate) mod parse;
+pub(crate) mod quick;
 pub(crate) mod record;
 mod repair;
-mod shape;
 pub(crate) mod write;
 
 pub use error::Error;
 pub use field::Field;
+pub(crate) use infer::infer;
 pub use legend::Legend;
 pub(crate) use legend::Letters;
 pub use record::Record;

@@ -1,8 +1,9 @@
 //! A view of one CDX line.
 
 use super::repair::{self, Spaces};
-use super::{Field, Legend, Letters, parse};
+use super::{Error, Field, Legend, Letters, general, quick};
 use crate::row::{Row, line_view};
+use crate::scan::Lookahead;
 use crate::text;
 use std::borrow::Cow;
 
@@ -28,6 +29,26 @@ pub struct Record<'a> {
 }
 
 line_view!(Record, letters);
+
+impl Legend {
+    /// Parses one line, with or without its line end, and borrows from it.
+    ///
+    /// A line with raw spaces in its URL, media type, redirect or file name is read if exactly one
+    /// reading fits the other columns: see [`Record::is_repaired`].
+    ///
+    /// # Errors
+    ///
+    /// If the line does not have this legend's fields.
+    #[inline]
+    pub fn parse_line<'a>(&self, line: &'a (impl AsRef<[u8]> + ?Sized)) -> Result<Record<'a>, Error> {
+        let line = line.as_ref();
+        let row = match quick::parse(self, &Lookahead::new().mark(line), usize::MAX) {
+            Some((row, consumed)) if consumed == line.len() => row,
+            _ => general::parse(self, line)?,
+        };
+        Ok(Record { row, letters: self.letters.clone() })
+    }
+}
 
 impl Record<'_> {
     /// The text of the first column with this letter, with `%E9` for each byte that is not UTF-8.
@@ -63,7 +84,7 @@ pub(crate) fn fields<'r>(row: &'r Row<'_>, letters: &'r Letters) -> impl Iterato
         true => repair::sole_reading(letters, delimiter, row.line()).unwrap_or_default(),
         false => Spaces::default(),
     };
-    let values = parse::columns(row.line(), delimiter, letters, spaces);
+    let values = general::columns(row.line(), delimiter, letters, spaces);
     letters
         .iter()
         .zip(values)

@@ -1,6 +1,9 @@
-//! Matches the words of a line to columns by their shapes, allowing for raw spaces in a field.
+//! Reads a line whose fields have raw spaces in them, by matching its words to columns by their forms.
+//!
+//! The simple algorithm tries every way to share the surplus words among the columns, which is exponential.
+//! Here all ways advance together, a word at a time, and each column keeps only whether none, one or several end in it.
 
-use super::shape;
+use super::column_forms;
 
 /// The letters whose values tools have left spaces in.
 const STRETCHY: &[u8; 4] = b"amrg";
@@ -29,11 +32,9 @@ impl Spaces {
 }
 
 /// The only reading of `line` in which every column has its shape, if there is exactly one.
-///
-/// All readings advance together, one word at a time, so the time is linear in the line.
 pub(super) fn sole_reading(letters: &[u8], delimiter: u8, line: &[u8]) -> Option<Spaces> {
     let mut words = line.split(|&byte| byte == delimiter);
-    let mut previous = words.next().filter(|word| shape::opens(letters[0], word))?;
+    let mut previous = words.next().filter(|word| column_forms::opens(letters[0], word))?;
     // No legend that tools leave spaces under is longer, and this keeps the states on the stack.
     let mut states = [Readings::None; 32];
     let states = states.get_mut(..letters.len())?;
@@ -44,7 +45,7 @@ pub(super) fn sole_reading(letters: &[u8], delimiter: u8, line: &[u8]) -> Option
             let stayed = stay(states[column], letters, column, previous, word);
             let entered = match column.checked_sub(1).map(|before| close(states[before], letters[before], previous)) {
                 None | Some(Readings::None) => Readings::None,
-                Some(_) if !shape::opens(letters[column], word) => Readings::None,
+                Some(_) if !column_forms::opens(letters[column], word) => Readings::None,
                 Some(Readings::One { spaces, .. }) => Readings::One { first: word, spaces },
                 Some(Readings::Several { .. }) => Readings::Several { first: word },
             };
@@ -69,7 +70,7 @@ fn stay<'a>(mut state: Readings<'a>, letters: &[u8], column: usize, previous: &[
         return state;
     };
     let Some(index) =
-        Spaces::index(letters, column).filter(|_| shape::continues(letters[column], first, previous, word))
+        Spaces::index(letters, column).filter(|_| column_forms::continues(letters[column], first, previous, word))
     else {
         return Readings::None;
     };
@@ -82,7 +83,7 @@ fn stay<'a>(mut state: Readings<'a>, letters: &[u8], column: usize, previous: &[
 fn close<'a>(state: Readings<'a>, letter: u8, last: &[u8]) -> Readings<'a> {
     match state {
         Readings::One { first, .. } | Readings::Several { first }
-            if !shape::closes(letter, last, !std::ptr::eq(first, last)) =>
+            if !column_forms::closes(letter, last, !std::ptr::eq(first, last)) =>
         {
             Readings::None
         }

@@ -1,6 +1,6 @@
 //! Why a CDXJ line cannot be read.
 
-use super::openwayback::Version;
+use super::version::Version;
 
 /// Why a CDXJ line or header cannot be read.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -1,106 +1,89 @@
-//! Reads any JSON block, with `serde_json`.
+//! The general path from a line of CDXJ or jsonl to its fields: escapes, any UTF-8, and nested JSON.
 
-use super::Error;
-use serde::de::{self, Deserializer as _};
-use serde_json::value::RawValue;
-use std::borrow::Cow;
-use std::fmt;
+use super::Value;
+use super::quick::{self, locate_leading};
+use super::{Error, any_json, flat_json};
+use crate::row::{Dialect, LineFlags, Row, Slot};
+use crate::scan::{Fields, Lookahead, SLOTS, Span, Values};
+use crate::{Limits, text};
+use std::ops::Range;
 
-/// Calls `member` with each name and the JSON of its value.
-pub(super) fn walk<'a>(block: &'a str, member: impl FnMut(&str, &'a str)) -> Result<(), serde_json::Error> {
-    let mut deserializer = serde_json::Deserializer::from_str(block);
-    deserializer.deserialize_map(Members(member))?;
-    deserializer.end()
+/// Parses `line`, which may have a line end, with the default limits.
+#[inline(always)]
+pub(crate) fn one_line(line: &[u8], dialect: Dialect) -> Result<Row<'_>, Error> {
+    match quick::parse(&Lookahead::new().mark(line), dialect, usize::MAX) {
+        Some((row, consumed)) if consumed == line.len() => Ok(row),
+        _ => parse(line, dialect, &Limits::new()),
+    }
 }
 
-/// The text of a JSON string, which is given with its quotes.
-pub(crate) fn decode(string: &str) -> Result<Cow<'_, str>, serde_json::Error> {
-    serde_json::Deserializer::from_str(string).deserialize_str(Text)
-}
-
-/// Checks what `serde_json` skips over in a raw value: depth, surrogates and the range of numbers.
-///
-/// `block` begins `start` bytes into the line, and need not be JSON: this runs first, so that a
-/// deep block is refused before a parser spends on it.
-pub(super) fn check_values(block: &str, start: usize, limit: usize) -> Result<(), Error> {
-    let (bytes, mut at, mut depth) = (block.as_bytes(), 0, 0usize);
-    while let Some(&byte) = bytes.get(at) {
-        let token = at;
-        let fault = |error| Error::json(&error, start + token);
-        at += 1;
-        match byte {
-            b'[' | b'{' if depth >= limit => return Err(Error::TooDeep { limit }),
-            b'[' | b'{' => depth += 1,
-            b']' | b'}' => depth = depth.saturating_sub(1),
-            b'"' => {
-                let has_escapes;
-                (at, has_escapes) = string_end(bytes, at);
-                if has_escapes {
-                    decode(&block[token..at]).map_err(fault)?;
-                }
-            }
-            b'-' | b'0'..=b'9' => {
-                at += bytes[at..].iter().take_while(|it| b"0123456789+-.eE".contains(it)).count();
-                block[token..at].parse::<serde_json::Number>().map_err(fault)?;
-            }
-            _ => {}
+/// A flat block with backslashes or bytes beyond ASCII. `serde_json` decodes the strings that need it.
+fn with_escapes(whole: &[u8], dialect: Dialect) -> Option<Row<'_>> {
+    let mut lookahead = Lookahead::new();
+    let marked = lookahead.mark(whole);
+    let mut spans = [Span::ABSENT; SLOTS];
+    let brace = locate_leading::<false>(&marked, dialect, &mut spans)?;
+    let next_backslash = |from: usize| Some(from + memchr::memchr(b'\\', whole.get(from..)?)?);
+    let mut backslash = next_backslash(brace);
+    // More strings with escapes than this are left to `with_serde`.
+    let (mut escaped, mut count, mut has_odd_name) = ([Span::ABSENT; 8], 0, false);
+    let inspect = |name_end, value: &Range<usize>| {
+        if let Some(at) = backslash.filter(|&at| at < value.end) {
+            has_odd_name |= at < name_end || count == escaped.len();
+            escaped[count % escaped.len()] = Span::of(value.clone());
+            count += 1;
+            backslash = next_backslash(value.end);
+        }
+    };
+    let (end, extras) = flat_json::fill::<false>(&marked, (brace, b'{'), dialect, &mut spans, inspect)?;
+    let bytes = marked.line(end).filter(|line| line.consumed == whole.len())?.bytes();
+    let mut fields = Fields::from_spans(bytes, spans).filter(|_| !has_odd_name)?;
+    for span in &escaped[..count] {
+        let quoted = simdutf8::basic::from_utf8(bytes.get(span.range().start - 1..span.range().end + 1)?).ok()?;
+        let text = any_json::decode(quoted).ok()?;
+        if let Some(slot) = spans.iter().position(|it| it == span) {
+            fields.replace(slot, text);
         }
     }
-    Ok(())
+    Some(Row { fields, flags: LineFlags { extras, ..LineFlags::of(dialect) } })
 }
 
-/// The position after the string whose text begins at `start`, and whether it has escapes.
-fn string_end(bytes: &[u8], start: usize) -> (usize, bool) {
-    let mut at = start;
-    while let Some(found) = bytes.get(at..).and_then(|rest| memchr::memchr2(b'"', b'\\', rest)) {
-        if bytes[at + found] == b'"' {
-            return (at + found + 1, at != start);
+/// Parses one line that the quick path declined.
+pub(crate) fn parse<'a>(line: &'a [u8], dialect: Dialect, limits: &Limits) -> Result<Row<'a>, Error> {
+    with_escapes(line, dialect).map_or_else(|| with_serde(line, dialect, limits), Ok)
+}
+
+/// The simple algorithm, which takes any line.
+pub(crate) fn with_serde<'a>(line: &'a [u8], dialect: Dialect, limits: &Limits) -> Result<Row<'a>, Error> {
+    let line = text::trim_end(line);
+    let mut values: Values<'a> = [const { None }; _];
+    let mut block = line;
+    for &slot in dialect.leading_slots() {
+        let space = memchr::memchr(b' ', block).filter(|&space| space > 0).ok_or(Error::Fields)?;
+        let is_misplaced = match slot {
+            Slot::Key => text::opens_block(block),
+            Slot::Timestamp => block[0] == b'{',
+            _ => !block[0].is_ascii_alphabetic(),
+        };
+        if is_misplaced {
+            return Err(Error::Fields);
         }
-        at += found + 2;
+        values[slot.index()] = Some(text::to_text(&block[..space]));
+        block = &block[space + 1..];
     }
-    (bytes.len(), at != start)
-}
-
-struct Members<F>(F);
-
-impl<'a, F: FnMut(&str, &'a str)> de::Visitor<'a> for Members<F> {
-    type Value = ();
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a JSON object")
+    if !block.starts_with(b"{") || line.contains(&b'\n') {
+        return Err(Error::Fields);
     }
 
-    fn visit_map<A: de::MapAccess<'a>>(mut self, mut map: A) -> Result<(), A::Error> {
-        while let Some(name) = map.next_key_seed(Text)? {
-            self.0(&name, map.next_value::<&RawValue>()?.get());
+    let start = line.len() - block.len();
+    let block = simdutf8::compat::from_utf8(block)
+        .map_err(|fault| Error::Encoding { column: start + fault.valid_up_to() + 1 })?;
+    any_json::check_values(block, start, limits.json_depth)?;
+    any_json::walk(block, |name, json| {
+        if let Some(slot) = Slot::of_member(name.as_bytes(), dialect) {
+            values[slot.index()] = Value::Json(json).scalar();
         }
-        Ok(())
-    }
-}
-
-/// A string that is borrowed unless it has escapes.
-struct Text;
-
-impl<'a> de::DeserializeSeed<'a> for Text {
-    type Value = Cow<'a, str>;
-
-    fn deserialize<D: de::Deserializer<'a>>(self, deserializer: D) -> Result<Self::Value, D::Error> {
-        deserializer.deserialize_str(self)
-    }
-}
-
-impl<'a> de::Visitor<'a> for Text {
-    type Value = Cow<'a, str>;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a string")
-    }
-
-    fn visit_borrowed_str<E>(self, text: &'a str) -> Result<Self::Value, E> {
-        Ok(Cow::Borrowed(text))
-    }
-
-    fn visit_str<E>(self, text: &str) -> Result<Self::Value, E> {
-        Ok(Cow::Owned(text.into()))
-    }
+    })
+    .map_err(|error| Error::json(&error, start))?;
+    Ok(Row { fields: Fields::from_values(line, values), flags: LineFlags::of(dialect) })
 }

@@ -1,15 +1,19 @@
 //! CDXJ: a key, a timestamp and a JSON block, in the [`wacz`] and [`openwayback`] dialects.
 
+mod any_json;
 mod error;
-mod flat;
-mod general;
-pub(crate) mod json;
+mod flat_json;
+pub(crate) mod general;
 pub(crate) mod members;
 pub mod openwayback;
-pub(crate) mod parse;
+pub(crate) mod quick;
+mod value;
+mod version;
 pub mod wacz;
+pub(crate) mod write;
 
 pub use error::Error;
+pub(crate) use value::Value;
 
 /// What both dialects' records offer for their JSON block.
 macro_rules! block_accessors {

@@ -1,47 +1,18 @@
 //! OpenWayback's CDXJ: a header, then lines of a key, a W3CDTF timestamp, a record type and a block.
 
-use super::{Error, block_accessors, parse};
+use super::{Error, block_accessors, general};
 use crate::row::{Dialect, Row, Slot, line_view};
 use crate::value::{Digest, RecordType, Timestamp, number};
 use std::borrow::Cow;
-use std::fmt;
+
 use std::str::FromStr;
+
+pub use super::version::Version;
 
 /// What a header line has before the version.
 pub(crate) const HEADER: &str = "!OpenWayback-CDXJ";
 
-/// The version in a header such as `!OpenWayback-CDXJ 1.0`.
-///
-/// It parses from the header line or from the numbers alone. `Display` writes the numbers.
-///
-/// ```
-/// use cdxkit::cdxj::openwayback::Version;
-///
-/// let version: Version = "!OpenWayback-CDXJ 1.10".parse()?;
-/// assert!(version > "1.9".parse()?);
-/// assert_eq!((version.major(), version.minor()), (1, 10));
-/// # Ok::<(), cdxkit::Error>(())
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Version {
-    major: u32,
-    minor: u32,
-}
-
 impl Version {
-    /// The version that is written.
-    pub(crate) const CURRENT: Self = Self { major: 1, minor: 0 };
-
-    /// The number that changes when the format breaks with its past.
-    pub fn major(self) -> u32 {
-        self.major
-    }
-
-    /// The number that changes when the format grows.
-    pub fn minor(self) -> u32 {
-        self.minor
-    }
-
     /// The version of a file that has this header and the `earlier` ones.
     pub(crate) fn join(self, earlier: Option<Self>) -> Result<Self, Error> {
         if self.major != Self::CURRENT.major {
@@ -59,12 +30,6 @@ impl FromStr for Version {
         let (major, minor) = numbers.split_once('.').ok_or(Error::Header)?;
         let parse = |text: &str| number::parse(text.as_bytes()).and_then(|it| it.try_into().ok()).ok_or(Error::Header);
         Ok(Self { major: parse(major)?, minor: parse(minor)? })
-    }
-}
-
-impl fmt::Display for Version {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}.{}", self.major, self.minor)
     }
 }
 
@@ -100,7 +65,7 @@ impl<'a> Record<'a> {
     /// If the line is not a key, a timestamp, a record type and a JSON object.
     #[inline]
     pub fn parse(line: &'a (impl AsRef<[u8]> + ?Sized)) -> Result<Self, Error> {
-        parse::one_line(line.as_ref(), Dialect::OpenWayback).map(|row| Self { row })
+        general::one_line(line.as_ref(), Dialect::OpenWayback).map(|row| Self { row })
     }
 
     /// The third field.

@@ -1,6 +1,6 @@
 //! The CDXJ of WACZ packages, pywb and Common Crawl: a key, a timestamp in digits, and a block.
 
-use super::{Error, block_accessors, parse};
+use super::{Error, block_accessors, general};
 use crate::row::{Dialect, Row, line_view};
 use crate::value::Digest;
 use std::borrow::Cow;
@@ -39,7 +39,7 @@ impl<'a> Record<'a> {
     /// If the line is not a key, a timestamp and a JSON object.
     #[inline]
     pub fn parse(line: &'a (impl AsRef<[u8]> + ?Sized)) -> Result<Self, Error> {
-        parse::one_line(line.as_ref(), Dialect::Cdxj).map(|row| Self { row })
+        general::one_line(line.as_ref(), Dialect::Cdxj).map(|row| Self { row })
     }
 
     /// `recordDigest`: the digest of the whole archive record as it is stored.

@@ -3,7 +3,7 @@
 //! Files are sorted by whole lines, so a search turns its keys and times into bounds on whole lines.
 
 use crate::cdx::Field;
-use crate::cdxj::json::push_escaped;
+use crate::cdxj::write::push_escaped;
 use crate::row::Slot;
 use crate::surt::KeyRange;
 use crate::value::{Timestamp, number};

@@ -1,7 +1,7 @@
 //! Sorts the lines of a text into records and everything else, and keeps count of the position.
 
 use super::headers::Headers;
-use super::rows::{Rows, Step};
+use super::json_array::{Rows, Step};
 use super::{Error, ErrorKind, LineParser, is_header};
 use crate::cdx::{self, Legend};
 use crate::row::Dialect;
@@ -11,9 +11,9 @@ use crate::{Limits, Record, text};
 pub(super) enum Next {
     /// A whole line that is meant as a record.
     Line,
-    /// Nothing yet: it was taken from the input.
+    /// A row of a server's JSON array, which has been taken from the input already.
     Row(Record<'static>),
-    /// Too little to tell, or the end.
+    /// More input is needed, or the input has ended.
     Nothing,
 }
 
@@ -50,7 +50,7 @@ pub(crate) struct Decoder {
     pub(crate) offset: u64,
     /// The first line of each oddity, by `Oddity as usize`, since a checker last took them.
     pub(crate) oddities: [Option<(u64, Oddity)>; 6],
-    /// Where the last line that had to be looked for began.
+    /// The offset of the last record that [`Decoder::advance`] stopped at.
     pub(crate) line_start: u64,
     mode: Mode,
     has_records: bool,
@@ -158,7 +158,7 @@ impl Decoder {
         }
     }
 
-    /// Ends the reading of a gzip bomb, which could be one line of terabytes.
+    /// How much of a refused line is skipped before the reading ends. A gzip bomb could be one line of terabytes.
     fn most_skipped(&self) -> u64 {
         (self.parser.limits.line_length as u64).saturating_mul(256).max(64 << 20)
     }
@@ -176,7 +176,7 @@ impl Decoder {
         self.oddities[oddity as usize].get_or_insert((self.line + 1, oddity));
     }
 
-    /// `None` when something was taken, and there is more to look at.
+    /// Looks at the first line of `input`. `None` if it was no record and has been consumed.
     fn in_lines(&mut self, input: &mut &[u8], is_all: bool) -> Result<Option<Next>, Error> {
         if input.starts_with(text::UTF8_MARK) {
             self.note(Oddity::ByteOrderMark);
@@ -261,7 +261,7 @@ impl Decoder {
             }
             self.after_legend = Some(self.line + 1);
             self.parser.state_legend(legend.clone().ok());
-            // The next record may take the quick path, which keeps no count.
+            // Set here, because the quick path does not set it for the records that follow.
             self.has_records = true;
             Some(legend.map(drop).map_err(Into::into))
         } else if line.starts_with(b"#") {
@@ -303,7 +303,7 @@ impl Decoder {
 
 pub(super) fn read_legend(line: &[u8]) -> Result<Legend, cdx::Error> {
     let legend = Legend::parse(line)?;
-    // In one case the letters are still a legend, but of other columns.
+    // A standard legend that was put in upper or lower case still parses, but would name other columns.
     let is_recased = |usual: Legend| usual != legend && usual.to_string().eq_ignore_ascii_case(&legend.to_string());
     let has_one_case = legend.fields().all(|field| field.letter().is_ascii_uppercase())
         || legend.fields().all(|field| field.letter().is_ascii_lowercase());

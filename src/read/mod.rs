@@ -5,14 +5,16 @@
 //! reading goes on with the next one.
 
 mod decoder;
+mod earlier_parts;
 mod error;
 mod headers;
-mod input;
+mod json_array;
 mod parser;
 mod reader;
 mod records;
-mod rows;
+
 mod split;
+mod unwrap;
 
 #[cfg(feature = "check")]
 pub(crate) use decoder::{Decoder, Oddity};

@@ -40,16 +40,16 @@ impl LineParser {
 
     /// Parses the first line of `input` if there is nothing odd about it.
     ///
-    /// What happens next is passed in, and each dialect has a function of its own, so that the
-    /// record is put together once, in the place that it is returned to: it is large to move.
+    /// A record is large to move. So `source` wraps it in the final result, inside the function of each
+    /// dialect, and the record is built once, in the place that it is returned to.
     #[inline(always)]
-    pub(super) fn quick<'a, C: Caller<'a>>(caller: C, dialect: Option<Dialect>) -> C::Output {
+    pub(super) fn quick<'a, C: LineSource<'a>>(source: C, dialect: Option<Dialect>) -> C::Output {
         match dialect {
-            Some(Dialect::Cdx) => quick_cdx(caller),
-            Some(Dialect::Cdxj) => quick_json::<C, { Dialect::Cdxj as u8 }>(caller),
-            Some(Dialect::Jsonl) => quick_json::<C, { Dialect::Jsonl as u8 }>(caller),
-            Some(Dialect::OpenWayback) => quick_json::<C, { Dialect::OpenWayback as u8 }>(caller),
-            None => caller.pass(),
+            Some(Dialect::Cdx) => quick_cdx(source),
+            Some(Dialect::Cdxj) => quick_json::<C, { Dialect::Cdxj as u8 }>(source),
+            Some(Dialect::Jsonl) => quick_json::<C, { Dialect::Jsonl as u8 }>(source),
+            Some(Dialect::OpenWayback) => quick_json::<C, { Dialect::OpenWayback as u8 }>(source),
+            None => source.fall_back(),
         }
     }
 
@@ -74,13 +74,13 @@ impl LineParser {
         };
         let parsed = match json {
             Some(dialect) => self.json(line, dialect).or_else(|error| self.classic(line).map_err(|_| error)),
-            None => self.unclear(line),
+            None => self.without_block(line),
         };
-        parsed.map_err(|error| misfit(line).map_or(error, ErrorKind::Unrecognized))
+        parsed.map_err(|error| likely_cause(line).map_or(error, ErrorKind::Unrecognized))
     }
 
-    /// A line with no block in sight. A tab in its key may hide one.
-    fn unclear<'a>(&mut self, line: &'a [u8]) -> Result<Record<'a>, ErrorKind> {
+    /// Parses a line that seems to have no JSON block. It is classic CDX, unless a tab in its key hid the block.
+    fn without_block<'a>(&mut self, line: &'a [u8]) -> Result<Record<'a>, ErrorKind> {
         let has_tabs =
             self.legend.as_ref().is_some_and(|legend| legend.delimiter() == '\t') && self.dialect == Some(Dialect::Cdx);
         if !has_tabs
@@ -96,7 +96,7 @@ impl LineParser {
     }
 
     fn json<'a>(&mut self, line: &'a [u8], dialect: Dialect) -> Result<Record<'a>, ErrorKind> {
-        let row = cdxj::parse::unusual(line, dialect, &self.limits)?;
+        let row = cdxj::general::parse(line, dialect, &self.limits)?;
         let is_complaint = || ["error", "message"].iter().any(|name| cdxj::members::json(&row, name).is_some());
         if dialect == Dialect::Jsonl && Slot::COMMON.iter().all(|&(slot, _)| row.text(slot).is_none()) && is_complaint()
         {
@@ -108,7 +108,7 @@ impl LineParser {
 
     fn classic<'a>(&mut self, line: &'a [u8]) -> Result<Record<'a>, ErrorKind> {
         let read = |legend: &Legend| {
-            cdx::parse::unusual(legend, line).map(|row| Record { row, letters: legend.letters.clone() })
+            cdx::general::parse(legend, line).map(|row| Record { row, letters: legend.letters.clone() })
         };
         let current = self.legend.as_ref().map(read);
         // A stated legend holds until a file of another format has been joined on.
@@ -117,8 +117,8 @@ impl LineParser {
         let may_be_cut = current.is_some() && text::trim_end(line).ends_with(b" -");
         let inferred = match current {
             _ if is_binding || may_be_cut => None,
-            None => cdx::parse::infer(line, false).or_else(|| cdx::parse::infer(line, true)),
-            Some(_) => cdx::parse::infer(line, false),
+            None => cdx::infer(line, false).or_else(|| cdx::infer(line, true)),
+            Some(_) => cdx::infer(line, false),
         };
         let record = match inferred {
             Some(legend) => {
@@ -133,59 +133,59 @@ impl LineParser {
     }
 }
 
-/// The one who asks for a line to be parsed by the quick path.
-pub(super) trait Caller<'a> {
+/// A reader, as the quick path sees it: it has the next line, and makes its own result of the outcome.
+pub(super) trait LineSource<'a> {
     type Output;
-    fn parts(&mut self) -> (&LineParser, Marked<'a, '_>);
+    fn parser_and_input(&mut self) -> (&LineParser, Marked<'a, '_>);
     /// The line was parsed, and is `consumed` bytes long with its line end.
-    fn take(self, record: Record<'a>, consumed: usize) -> Self::Output;
+    fn accept(self, record: Record<'a>, consumed: usize) -> Self::Output;
     /// The line needs the general path.
-    fn pass(self) -> Self::Output;
+    fn fall_back(self) -> Self::Output;
 }
 
-impl<'a> Caller<'a> for (&mut LineParser, Marked<'a, '_>) {
+impl<'a> LineSource<'a> for (&mut LineParser, Marked<'a, '_>) {
     type Output = Result<Record<'a>, ErrorKind>;
 
-    fn parts(&mut self) -> (&LineParser, Marked<'a, '_>) {
+    fn parser_and_input(&mut self) -> (&LineParser, Marked<'a, '_>) {
         (self.0, self.1)
     }
 
-    fn take(self, record: Record<'a>, _: usize) -> Self::Output {
+    fn accept(self, record: Record<'a>, _: usize) -> Self::Output {
         Ok(record)
     }
 
-    fn pass(self) -> Self::Output {
+    fn fall_back(self) -> Self::Output {
         self.0.general(self.1.input())
     }
 }
 
 #[inline(never)]
-fn quick_cdx<'a, C: Caller<'a>>(mut caller: C) -> C::Output {
-    let (parser, marked) = caller.parts();
+fn quick_cdx<'a, C: LineSource<'a>>(mut source: C) -> C::Output {
+    let (parser, marked) = source.parser_and_input();
     if let Some(legend) = &parser.legend
         && let Letters::Inline(length, letters) = legend.letters
-        && let Some((row, consumed)) = cdx::parse::scanned(legend, &marked, parser.limits.line_length)
+        && let Some((row, consumed)) = cdx::quick::parse(legend, &marked, parser.limits.line_length)
     {
-        return caller.take(Record { row, letters: Letters::Inline(length, letters) }, consumed);
+        return source.accept(Record { row, letters: Letters::Inline(length, letters) }, consumed);
     }
-    caller.pass()
+    source.fall_back()
 }
 
 #[inline(never)]
-fn quick_json<'a, C: Caller<'a>, const DIALECT: u8>(mut caller: C) -> C::Output {
-    let (parser, marked) = caller.parts();
+fn quick_json<'a, C: LineSource<'a>, const DIALECT: u8>(mut source: C) -> C::Output {
+    let (parser, marked) = source.parser_and_input();
     let dialect = const { [Dialect::Cdx, Dialect::Cdxj, Dialect::OpenWayback, Dialect::Jsonl][DIALECT as usize] };
-    if let Some((row, consumed)) = cdxj::parse::scanned(&marked, dialect, parser.limits.line_length) {
-        return caller.take(Record::of_json(row), consumed);
+    if let Some((row, consumed)) = cdxj::quick::parse(&marked, dialect, parser.limits.line_length) {
+        return source.accept(Record::of_json(row), consumed);
     }
-    caller.pass()
+    source.fall_back()
 }
 
 const NO_LEGEND: &str = "the line is not CDXJ, no CDX legend stands before it, and it fits none of the usual ones";
 
 /// What an unreadable line looks like, where that tells more than the parser's complaint.
 #[cold]
-fn misfit(line: &[u8]) -> Option<&'static str> {
+fn likely_cause(line: &[u8]) -> Option<&'static str> {
     let line = text::trim_end(line);
     let head = &line[..line.len().min(64)];
     let is_every_other_nul = |first| head.len() > 3 && head.iter().skip(first).step_by(2).all(|&byte| byte == 0);

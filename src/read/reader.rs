@@ -1,8 +1,8 @@
 //! Records from a stream.
 
 use super::decoder::{Decoder, Next};
-use super::input::Input;
-use super::parser::{Caller, LineParser};
+use super::parser::{LineParser, LineSource};
+use super::unwrap::Input;
 use super::{Error, shared_methods};
 use crate::Record;
 use crate::scan::{Buffer, Marked};
@@ -183,23 +183,23 @@ struct Lines<'r, 'a> {
     start: &'r mut usize,
 }
 
-impl<'a> Caller<'a> for Lines<'_, 'a> {
+impl<'a> LineSource<'a> for Lines<'_, 'a> {
     type Output = Result<Option<Record<'a>>, Error>;
 
     #[inline(always)]
-    fn parts(&mut self) -> (&LineParser, Marked<'a, '_>) {
+    fn parser_and_input(&mut self) -> (&LineParser, Marked<'a, '_>) {
         (&self.decoder.parser, self.lines)
     }
 
     #[inline(always)]
-    fn take(self, record: Record<'a>, consumed: usize) -> Self::Output {
+    fn accept(self, record: Record<'a>, consumed: usize) -> Self::Output {
         self.decoder.pass_line(consumed);
         *self.start += consumed;
         Ok(Some(record))
     }
 
     #[inline(never)]
-    fn pass(self) -> Self::Output {
+    fn fall_back(self) -> Self::Output {
         let (result, consumed) = self.decoder.general(self.lines.input());
         *self.start += consumed;
         result.map(Some)

@@ -1,8 +1,8 @@
 //! Records from bytes in memory.
 
 use super::decoder::{Decoder, Next};
-use super::parser::{Caller, LineParser};
-use super::split::Earlier;
+use super::earlier_parts::EarlierParts;
+use super::parser::{LineParser, LineSource};
 use super::{Error, Reader, shared_methods};
 use crate::Record;
 use crate::scan::{Lookahead, Marked};
@@ -35,11 +35,11 @@ pub struct Records<'a> {
     pub(super) decoder: Decoder,
     stream: Option<Box<Reader<&'a [u8]>>>,
     /// The parts before this one, if it came from [`Records::split`].
-    pub(super) earlier: Option<Earlier<'a>>,
+    pub(super) earlier: Option<EarlierParts<'a>>,
 }
 
 impl<'a> Records<'a> {
-    pub(super) fn new(rest: &'a [u8], decoder: Decoder, earlier: Option<Earlier<'a>>) -> Self {
+    pub(super) fn new(rest: &'a [u8], decoder: Decoder, earlier: Option<EarlierParts<'a>>) -> Self {
         Self { rest, lookahead: Lookahead::new(), decoder, stream: None, earlier }
     }
 
@@ -47,7 +47,7 @@ impl<'a> Records<'a> {
 
     /// The number of the line that was read last, from 1.
     pub fn line(&self) -> u64 {
-        self.decoder().line + self.earlier.as_ref().map_or(0, Earlier::lines)
+        self.decoder().line + self.earlier.as_ref().map_or(0, EarlierParts::lines)
     }
 
     #[cfg(feature = "index")]
@@ -81,7 +81,7 @@ impl<'a> Records<'a> {
             Ok(Next::Nothing) => return None,
             Err(error) => Err(error),
         };
-        Some(result.map_err(|error| error.after_lines(self.earlier.as_ref().map_or(0, Earlier::lines))))
+        Some(result.map_err(|error| error.after_lines(self.earlier.as_ref().map_or(0, EarlierParts::lines))))
     }
 }
 
@@ -95,23 +95,23 @@ impl<'a> Iterator for Records<'a> {
     }
 }
 
-impl<'a> Caller<'a> for &mut Records<'a> {
+impl<'a> LineSource<'a> for &mut Records<'a> {
     type Output = Option<Result<Record<'a>, Error>>;
 
     #[inline(always)]
-    fn parts(&mut self) -> (&LineParser, Marked<'a, '_>) {
+    fn parser_and_input(&mut self) -> (&LineParser, Marked<'a, '_>) {
         (&self.decoder.parser, self.lookahead.mark(self.rest))
     }
 
     #[inline(always)]
-    fn take(self, record: Record<'a>, consumed: usize) -> Self::Output {
+    fn accept(self, record: Record<'a>, consumed: usize) -> Self::Output {
         self.decoder.pass_line(consumed);
         self.rest = self.rest.get(consumed..).unwrap_or_default();
         Some(Ok(record))
     }
 
     #[inline(always)]
-    fn pass(self) -> Self::Output {
+    fn fall_back(self) -> Self::Output {
         self.next_by_general_path()
     }
 }

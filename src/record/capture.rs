@@ -1,7 +1,7 @@
 //! A capture that is owned, editable and free of any dialect.
 
 use super::{Record, extras};
-use crate::cdxj::members::Value;
+use crate::cdxj::Value;
 use crate::row::{Dialect, OTHER, REVISIT, Slot, common_accessors};
 use crate::surt;
 use crate::value::{Digest, Location, RecordType, Timestamp, number};
@@ -217,8 +217,8 @@ impl Capture {
         self.extras.iter().for_each(|(name, value)| extra(name, value.value()));
     }
 
-    /// What equality and hashing look at.
-    fn essence(&self) -> impl Eq + Hash + '_ {
+    /// The values in the form that equality and hashing compare.
+    fn comparable(&self) -> impl Eq + Hash + '_ {
         let (timestamp, digest) = (self.timestamp(), self.digest());
         let untyped = Slot::COMMON.map(|(slot, _)| match slot {
             Slot::Timestamp if timestamp.is_some() => None,
@@ -271,7 +271,7 @@ impl From<Record<'_>> for Capture {
 
 impl PartialEq for Capture {
     fn eq(&self, other: &Self) -> bool {
-        self.essence() == other.essence()
+        self.comparable() == other.comparable()
     }
 }
 
@@ -279,7 +279,7 @@ impl Eq for Capture {}
 
 impl Hash for Capture {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.essence().hash(state);
+        self.comparable().hash(state);
     }
 }
 

@@ -54,3 +54,10 @@ impl<'de> Visitor<'de> for Members {
         Ok(capture)
     }
 }
+
+/// As its [`Capture`](crate::Capture) is serialized.
+impl serde::Serialize for super::Record<'_> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        Capture::from(self).serialize(serializer)
+    }
+}

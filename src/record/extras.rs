@@ -3,7 +3,7 @@
 //! A value whose name is taken, by a common field or by an earlier column, gets the prefix `other-`.
 
 use crate::cdx::{self, Letters};
-use crate::cdxj::members::{self, Value};
+use crate::cdxj::{Value, members};
 use crate::row::{Dialect, OTHER, Row, Slot};
 use crate::text;
 use crate::value::Location;

@@ -93,13 +93,6 @@ impl<'a> Record<'a> {
     }
 }
 
-/// As its [`Capture`](crate::Capture) is serialized.
-impl serde::Serialize for Record<'_> {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        super::Capture::from(self).serialize(serializer)
-    }
-}
-
 impl Format {
     #[inline]
     pub(crate) fn dialect(&self) -> Dialect {

@@ -1,4 +1,8 @@
 //! A number of up to sixteen digits, without a branch on its length.
+//!
+//! The simple loop over digits mispredicts its end, since offsets and lengths vary in size. Here the sixteen
+//! bytes that end with the number are loaded, those before it are masked to zero, and three multiplications
+//! join the digits into pairs, fours and eights.
 
 /// For each length from 1, which of sixteen bytes belong to a number that ends with them.
 const KEEP: [[u8; 16]; 16] = {

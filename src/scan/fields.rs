@@ -38,37 +38,37 @@ pub(crate) struct Fields<'a> {
     /// Invariant: a span that lies within the line covers valid UTF-8.
     spans: Spans,
     line: Cow<'a, [u8]>,
-    /// For text that differs from the line's bytes, or lies beyond short positions. Its span is absent.
-    apart: Option<Box<Values<'a>>>,
+    /// The fields that a span cannot give: decoded text, and text beyond 64 KiB. Their spans are absent.
+    unspanned: Option<Box<Values<'a>>>,
 }
 
 impl<'a> Fields<'a> {
-    /// `None` if the line is not ASCII. If it is, every part of it is UTF-8.
+    /// The fields of an ASCII line, in which every span is UTF-8. `None` for any other line.
     #[inline(always)]
     pub(crate) fn of_ascii(line: &Line<'a>, spans: &Spans) -> Option<Self> {
         if !line.is_known_ascii && !is_ascii(line.bytes) {
             return None;
         }
-        Some(Self { spans: *spans, line: Cow::Borrowed(line.bytes), apart: None })
+        Some(Self { spans: *spans, line: Cow::Borrowed(line.bytes), unspanned: None })
     }
 
     /// `None` if the line is not UTF-8, or a span cuts a character.
     pub(crate) fn from_spans(line: &'a [u8], spans: Spans) -> Option<Self> {
         let text = simdutf8::basic::from_utf8(line).ok()?;
         let is_text = |span: &Span| line.get(span.range()).is_none() || text.get(span.range()).is_some();
-        spans.iter().all(is_text).then_some(Self { spans, line: Cow::Borrowed(line), apart: None })
+        spans.iter().all(is_text).then_some(Self { spans, line: Cow::Borrowed(line), unspanned: None })
     }
 
     /// Allocates only if a value is not a part of `line`, or the line is very long.
     pub(crate) fn from_values(line: &'a [u8], values: Values<'a>) -> Self {
-        let mut fields = Self { spans: [Span::ABSENT; SLOTS], line: Cow::Borrowed(line), apart: None };
+        let mut fields = Self { spans: [Span::ABSENT; SLOTS], line: Cow::Borrowed(line), unspanned: None };
         for (slot, text) in values.into_iter().enumerate().filter_map(|(slot, text)| Some((slot, text?))) {
             let start = text.as_ptr().addr().wrapping_sub(line.as_ptr().addr());
             let end = start.saturating_add(text.len());
             if matches!(text, Cow::Owned(_)) || end > line.len() || end >= usize::from(u16::MAX) {
                 fields.replace(slot, text);
             } else {
-                // These very bytes are a `str`.
+                // `text` is a `str` inside the line, so its span keeps the invariant.
                 fields.spans[slot] = Span::of(start..end);
             }
         }
@@ -78,7 +78,7 @@ impl<'a> Fields<'a> {
     /// Gives a field text that is not in the line.
     pub(crate) fn replace(&mut self, slot: usize, text: Cow<'a, str>) {
         self.spans[slot] = Span::ABSENT;
-        self.apart.get_or_insert_default()[slot] = Some(text);
+        self.unspanned.get_or_insert_default()[slot] = Some(text);
     }
 
     #[inline]
@@ -102,7 +102,7 @@ impl<'a> Fields<'a> {
 
     #[inline(always)]
     pub(crate) fn get(&self, slot: usize) -> Option<&str> {
-        self.in_line(slot, 0).or_else(|| self.apart.as_ref()?[slot].as_deref())
+        self.in_line(slot, 0).or_else(|| self.unspanned.as_ref()?[slot].as_deref())
     }
 
     /// The number in a field of 1 to 16 digits that ends at least 16 bytes into the line.
@@ -116,7 +116,7 @@ impl<'a> Fields<'a> {
     pub(crate) fn into_owned(self) -> Fields<'static> {
         let own =
             |values: Box<Values<'a>>| Box::new(values.map(|value| value.map(|text| Cow::Owned(text.into_owned()))));
-        Fields { spans: self.spans, line: Cow::Owned(self.line.into_owned()), apart: self.apart.map(own) }
+        Fields { spans: self.spans, line: Cow::Owned(self.line.into_owned()), unspanned: self.unspanned.map(own) }
     }
 }
 

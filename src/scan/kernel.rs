@@ -1,12 +1,5 @@
 //! The choice between instruction sets.
 
-/// Whether a byte is a mark: a control byte, a space, a quote, a backslash, or one above `~`.
-#[inline(always)]
-pub(super) fn is_mark(byte: u8) -> bool {
-    // Setting bit 1 takes a space to a quote and `!` past it, and bytes from 0x80 up are negative.
-    ((byte | 2) as i8 <= b'"' as i8) | (byte == b'\\') | (byte == 0x7F)
-}
-
 /// An instruction set that this processor has.
 #[derive(Clone, Copy)]
 pub(super) struct Kernel(Instructions);

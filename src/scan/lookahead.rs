@@ -1,7 +1,7 @@
 //! Keeps the marks of a window that slides over the input.
 //!
-//! What is known about bytes holds only while they stay as they are, so the window is either tied to
-//! their lifetime or owns them.
+//! The bitmap is valid only while the input is unchanged. So [`Lookahead`] borrows the input, and
+//! [`Buffer`] owns it and forgets the bitmap when it is changed.
 
 use super::Marked;
 use super::kernel::Kernel;
@@ -27,9 +27,9 @@ struct Window {
     kernel: Kernel,
     /// The addresses of the bytes that have been scanned.
     scanned: Range<usize>,
-    /// From this address on, they are ASCII.
+    /// The scanned bytes are ASCII from this address on.
     ascii_from: usize,
-    /// After those that were scanned, two words have all bits set.
+    /// One bit for each scanned byte. Two words of ones follow, so that every search for a mark ends.
     bits: [[u8; 8]; BLOCKS + 2],
 }
 
@@ -39,7 +39,7 @@ impl<'a> Lookahead<'a> {
         Self(Window::new(), PhantomData)
     }
 
-    /// Scans `input` as far as a usual line goes, unless that was done with the input before it.
+    /// The marks of at least the first [`MARGIN`] bytes of `input`. Bytes that an earlier call scanned are not scanned again.
     #[inline(always)]
     pub(crate) fn mark(&mut self, input: &'a [u8]) -> Marked<'a, '_> {
         self.0.mark(input)
@@ -118,7 +118,7 @@ impl Window {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::scan::kernel::is_mark;
+    use crate::scan::portable::is_mark;
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 

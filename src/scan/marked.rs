@@ -16,13 +16,13 @@ pub(crate) struct Marked<'a, 'm> {
 /// A line whose positions fit in a [`Span`](super::Span).
 pub(crate) struct Line<'a> {
     pub(super) bytes: &'a [u8],
-    /// `Fields` trusts this.
+    /// `Fields` skips UTF-8 validation if this is set, so it must be true.
     pub(super) is_known_ascii: bool,
     /// The length with the line end.
     pub(crate) consumed: usize,
 }
 
-/// The marks that one look at the bits has shown, and that have not been hopped to yet.
+/// The unvisited marks of one word of the bitmap, which [`Marked::hop`] keeps between short fields.
 #[derive(Default)]
 pub(crate) struct Hops {
     from: usize,
@@ -42,7 +42,7 @@ impl<'a> Marked<'a, '_> {
         self.input
     }
 
-    /// The bits of `at` and at least 56 positions after it, and likewise those from 56 further on.
+    /// Two words of the bitmap, starting at `at` and at `at + 56`. Each has at least 56 valid bits.
     #[inline(always)]
     fn windows(&self, at: usize) -> (u64, u64) {
         let bit = at + self.shift;
@@ -62,7 +62,7 @@ impl<'a> Marked<'a, '_> {
         }
     }
 
-    /// As [`Marked::next`], where the distance varies too much for a branch to be predicted.
+    /// As [`Marked::next`], for a field such as a URL, whose length varies too much for a branch to be predicted.
     #[inline(always)]
     pub(crate) fn next_far(&self, at: usize) -> usize {
         let (near, far) = self.windows(at);
@@ -72,7 +72,8 @@ impl<'a> Marked<'a, '_> {
         }
     }
 
-    /// As [`Marked::next`], where the distance is mostly `LIKELY`: what follows need not wait for the answer.
+    /// As [`Marked::next`], for a field that mostly has `LIKELY` bytes. The processor predicts the branch,
+    /// and starts on the next field before the bitmap has been read.
     #[inline(always)]
     pub(crate) fn next_likely<const LIKELY: usize>(&self, at: usize) -> usize {
         if self.windows(at).0 << (63 - LIKELY) == 1 << 63 { at + LIKELY } else { self.next(at) }
@@ -88,9 +89,9 @@ impl<'a> Marked<'a, '_> {
         }
     }
 
-    /// From the mark at `at` on, the first that is not a part of a value ended by `end`.
+    /// The first mark from `at` on that ends a value: the byte `end`, or one that the value cannot have.
     ///
-    /// A space is such a part. Unless `PLAIN`, so is all but control bytes, and a backslash escapes a quote.
+    /// A value can have spaces. Unless `PLAIN`, it can have all but control bytes, and a backslash escapes a quote.
     #[inline(always)]
     pub(crate) fn value_end<const PLAIN: bool>(&self, mut at: usize, end: u8) -> usize {
         loop {
@@ -104,7 +105,8 @@ impl<'a> Marked<'a, '_> {
         }
     }
 
-    /// The first mark from `at` on, in the bits that an earlier hop to the mark before `at` left, if it is there.
+    /// As [`Marked::next`], for a run of short fields: one word of the bitmap, kept in `left`, serves several.
+    /// Each call must start just after the mark that the last one found.
     #[inline(always)]
     pub(crate) fn hop(&self, at: usize, left: &mut Hops) -> usize {
         if left.bits == 0 {

@@ -1,7 +1,14 @@
 //! The kernel for every other processor, in safe code that compilers vectorize.
 
-use super::kernel::is_mark;
+/// Whether a byte is a mark: a control byte, a space, a quote, a backslash, or one above `~`.
+#[inline(always)]
+pub(super) fn is_mark(byte: u8) -> bool {
+    // One signed comparison covers control bytes, space, quote and bytes from 0x80 up, which are negative.
+    // Setting bit 1 first moves `!`, which lies between space and quote, out of that range.
+    ((byte | 2) as i8 <= b'"' as i8) | (byte == b'\\') | (byte == 0x7F)
+}
 
+/// Sets a bit for each mark in `blocks`, and says whether they are all ASCII.
 pub(super) fn mark(blocks: &[[u8; 64]], bits: &mut [[u8; 8]]) -> bool {
     for (block, bits) in blocks.iter().zip(bits) {
         let mut flags = [0; 64];

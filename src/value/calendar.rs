@@ -18,7 +18,7 @@ pub(super) fn days_in_month(year: u16, month: u8) -> u8 {
     }
 }
 
-/// Whether the day exists. Only 29 February takes a branch, as dates come in no order.
+/// Whether the day exists. It uses a table, because a branch on the month could not be predicted.
 #[inline(always)]
 pub(super) fn is_date(year: u16, month: u8, day: u8) -> bool {
     const DAYS: [u8; 13] = [0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];

@@ -1,11 +1,11 @@
 //! A hash in any of its spellings.
 
-use super::{Algorithm, Error, Hasher};
+use super::{Algorithm, Error};
 use std::borrow::Cow;
 use std::cmp::Ordering;
+use std::fmt;
 use std::hash::{self, Hash};
 use std::str::FromStr;
-use std::{fmt, io};
 
 const BASE32: base32::Alphabet = base32::Alphabet::Rfc4648 { padding: false };
 
@@ -40,18 +40,6 @@ struct Form {
 }
 
 impl Digest<'static> {
-    /// Hashes all of `input`. The spelling is the usual one: a label, then base32 for SHA-1 and
-    /// hex for the others.
-    ///
-    /// # Errors
-    ///
-    /// Those of `input`, and [`io::ErrorKind::Unsupported`] for MD5.
-    pub fn compute(algorithm: Algorithm, mut input: impl io::Read) -> io::Result<Self> {
-        let mut hasher = Hasher::new(algorithm)?;
-        io::copy(&mut input, &mut hasher)?;
-        Ok(hasher.finish())
-    }
-
     pub(super) fn spell(algorithm: Algorithm, hash: &[u8]) -> Self {
         let hex = algorithm != Algorithm::Sha1;
         let encoded = if hex { encode_hex(hash) } else { base32::encode(BASE32, hash) };
@@ -105,21 +93,12 @@ impl<'a> Digest<'a> {
         encode_hex(&self.to_bytes())
     }
 
-    /// Whether all of `input` hashes to this digest.
-    ///
-    /// # Errors
-    ///
-    /// As [`Digest::compute`].
-    pub fn verify(&self, input: impl io::Read) -> io::Result<bool> {
-        Ok(Digest::compute(self.algorithm(), input)? == *self)
-    }
-
     /// The same digest, owning its text.
     pub fn into_owned(self) -> Digest<'static> {
         Digest { text: Cow::Owned(self.text.into_owned()), form: self.form }
     }
 
-    /// Regroups the bits itself because conversion may not allocate, and the `base32` crate does.
+    /// Appends the hash in base32. The `base32` crate would allocate, which converting a line must not.
     pub(crate) fn push_base32(&self, out: &mut String) {
         const ALPHABET: &[u8; 32] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZ234567";
         let symbol = |bits: u32| char::from(ALPHABET[bits as usize % 32]);
@@ -153,7 +132,7 @@ impl<'a> Digest<'a> {
 }
 
 impl Form {
-    /// The two labelled spellings that indexers write are tried first.
+    /// The form of a digest's text. The two labelled spellings that indexers write are tried first, for speed.
     #[inline]
     fn of(text: &[u8]) -> Option<Self> {
         match text.len() {
@@ -199,8 +178,8 @@ impl Form {
     }
 }
 
-/// Tests sixteen bytes at a time, with no early exit, so that it is vectorized. Every hash is at
-/// least that long.
+/// Whether all `bytes` pass. They are tested sixteen at a time with no early exit, so that the compiler
+/// vectorizes the loop. Every hash has at least sixteen.
 #[inline(always)]
 fn all(bytes: &[u8], test: impl Fn(u8) -> bool) -> bool {
     let passes = |chunk: &[u8; 16]| chunk.iter().fold(true, |all, &byte| all & test(byte));

@@ -1,19 +1,20 @@
 //! The typed values in a capture: when it was made, its digest, its type and where it is stored.
 
+mod algorithm;
 mod calendar;
 mod digest;
 mod error;
-mod hash;
+mod hasher;
 mod location;
 pub(crate) mod number;
 mod record_type;
 mod timestamp;
 mod timestamp_text;
 
+pub use algorithm::Algorithm;
 pub use digest::Digest;
 pub use error::Error;
-pub use hash::Algorithm;
-pub(crate) use hash::Hasher;
+pub(crate) use hasher::Hasher;
 pub use location::Location;
 pub use record_type::RecordType;
 pub use timestamp::{Precision, Timestamp};

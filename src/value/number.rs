@@ -1,4 +1,7 @@
 //! Decimal numbers, eight digits at a time.
+//!
+//! Eight characters are loaded as one word. XOR with `0` turns digits into their values, and adding 0x76
+//! sets the high bit of each byte that was no digit. One multiplication then joins neighbouring digits.
 
 const ZEROS: u64 = 0x3030_3030_3030_3030;
 

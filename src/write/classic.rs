@@ -1,7 +1,7 @@
 //! Lines of classic CDX.
 
 use super::Summary;
-use super::encoder::Line;
+use super::writable::Line;
 use crate::cdx::{self, Legend};
 use crate::record::extras;
 use crate::row::Slot;
@@ -13,7 +13,7 @@ use std::ops::Range;
 pub(super) struct Columns {
     columns: Vec<Column>,
     /// The common fields that no column holds.
-    homeless: Vec<(Slot, &'static str)>,
+    without_column: Vec<(Slot, &'static str)>,
     pub(super) has_unix_time: bool,
     /// The text of the current line's extras.
     extras: String,
@@ -38,7 +38,7 @@ impl Columns {
         });
         Self {
             columns: columns.collect(),
-            homeless: Slot::COMMON.into_iter().filter(|&(slot, _)| legend.column_of(slot).is_none()).collect(),
+            without_column: Slot::COMMON.into_iter().filter(|&(slot, _)| legend.column_of(slot).is_none()).collect(),
             has_unix_time: legend.has_unix_time(),
             extras: String::new(),
         }
@@ -46,31 +46,31 @@ impl Columns {
 
     #[inline(never)]
     pub(super) fn push(&mut self, out: &mut Vec<u8>, legend: &Legend, line: &Line<'_>, summary: &mut Summary) {
-        let subject = line.subject;
+        let record = line.record;
         if !self.extras.is_empty() {
             self.extras.clear();
             self.columns.iter_mut().for_each(|column| column.extra = None);
         }
-        subject.for_each_extra(|name, value| {
+        record.for_each_extra(|name, value| {
             let Some(column) = self.columns.iter_mut().find(|column| column.name == name) else {
                 return summary.count_dropped(name);
             };
             let text = value.text().unwrap_or_default();
             // `A`, `c` or `v` has a value of its own, and the legend no other place for the common one.
-            let ousted = column.slot.filter(|&slot| subject.text(slot).is_some_and(|common| common != text));
-            if let Some(slot) = ousted.filter(|_| !name.starts_with(crate::row::OTHER)) {
+            let displaced = column.slot.filter(|&slot| record.text(slot).is_some_and(|common| common != text));
+            if let Some(slot) = displaced.filter(|_| !name.starts_with(crate::row::OTHER)) {
                 summary.count_dropped(Slot::COMMON[slot.index()].1);
             }
             let start = self.extras.len();
             self.extras.push_str(&text);
             column.extra = Some(start..self.extras.len()).filter(|range| !range.is_empty());
         });
-        for &(slot, name) in &self.homeless {
-            if subject.text(slot).is_some() {
+        for &(slot, name) in &self.without_column {
+            if record.text(slot).is_some() {
                 summary.count_dropped(name);
             }
         }
-        let plain = subject.is_plain()
+        let plain = record.is_plain()
             && self.extras.is_empty()
             && line.key.is_none_or(is_plain)
             && line.timestamp.is_none_or(is_plain);
@@ -80,7 +80,7 @@ impl Columns {
                 (Some(range), _) => self.extras.get(range),
                 (None, Some(Slot::Key)) => line.key,
                 (None, Some(Slot::Timestamp)) => line.timestamp,
-                (None, slot) => subject.text(slot?),
+                (None, slot) => record.text(slot?),
             }
         });
     }

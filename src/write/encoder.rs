@@ -1,13 +1,21 @@
 //! Turns records into lines in a buffer: settles the key and the timestamp, and watches the order.
 
-use super::subject::Subject;
-use super::{Summary, WriterBuilder, classic, json, openwayback, quick};
+use super::writable::{AnyRecord, Line};
+use super::{Summary, classic, json, openwayback, quick};
 use crate::cdxj::openwayback::{HEADER, Version};
 use crate::row::{Dialect, Slot};
 use crate::surt::{self, Profile};
 use crate::value::{Timestamp, number};
 use crate::{Format, Record, text};
 use std::ops::Range;
+
+/// The options of a writer that decide its lines.
+#[derive(Clone, Debug)]
+pub(super) struct Style {
+    pub(super) format: Format,
+    pub(super) compact: bool,
+    pub(super) rekey: Option<Profile>,
+}
 
 pub(super) struct Encoder {
     format: Format,
@@ -17,7 +25,7 @@ pub(super) struct Encoder {
     is_pywb_style: bool,
     columns: classic::Columns,
     buffer: Vec<u8>,
-    /// The buffer begins with this much that was written already: a line to compare the next with.
+    /// The length of the last line that was passed on. It stays at the start of the buffer, to check the order.
     written: usize,
     previous: Range<usize>,
     scratch: Scratch,
@@ -32,18 +40,8 @@ struct Scratch {
     digest: String,
 }
 
-/// A record with its key and timestamp as the target spells them.
-#[derive(Clone, Copy)]
-pub(super) struct Line<'r> {
-    pub(super) subject: Subject<'r>,
-    pub(super) key: Option<&'r str>,
-    pub(super) timestamp: Option<&'r str>,
-    /// The key is stored in classic CDX that is plain, and the timestamp is digits.
-    pub(super) has_plain_start: bool,
-}
-
 impl Encoder {
-    pub(super) fn new(options: &WriterBuilder) -> Self {
+    pub(super) fn new(options: &Style) -> Self {
         let (header, columns) = match &options.format {
             Format::Cdx(legend) => (format!("{legend}\n"), classic::Columns::of(legend)),
             Format::OpenWayback => (format!("{HEADER} {}\n", Version::CURRENT), Default::default()),
@@ -75,12 +73,12 @@ impl Encoder {
         self.buffer.truncate(self.written);
     }
 
-    pub(super) fn push(&mut self, subject: Subject<'_>) {
+    pub(super) fn push(&mut self, record: AnyRecord<'_>) {
         let start = self.buffer.len();
-        match subject {
-            Subject::Record(record) if record.is_in(&self.format) && self.copy(record) => {}
-            Subject::Record(record) if self.is_pywb_style && quick::push_cdxj(&mut self.buffer, record) => {}
-            _ => self.convert(subject),
+        match record {
+            AnyRecord::Record(record) if record.is_in(&self.format) && self.copy(record) => {}
+            AnyRecord::Record(record) if self.is_pywb_style && quick::push_cdxj(&mut self.buffer, record) => {}
+            _ => self.convert(record),
         }
         if !self.summary.is_out_of_order {
             self.summary.is_out_of_order = self.buffer[self.previous.clone()] > self.buffer[start..];
@@ -105,7 +103,8 @@ impl Encoder {
                 _ => return false,
             };
             let Scratch { computed_key, respelled_key, .. } = &mut self.scratch;
-            let key = key(Subject::Record(record), dialect, self.rekey, computed_key, respelled_key, &mut self.summary);
+            let key =
+                key(AnyRecord::Record(record), dialect, self.rekey, computed_key, respelled_key, &mut self.summary);
             text::push_field(&mut self.buffer, key.unwrap_or("-"), delimiter);
             line = &line[memchr::memchr(delimiter, line).unwrap_or(line.len())..];
         }
@@ -117,27 +116,27 @@ impl Encoder {
     }
 
     #[inline(never)]
-    fn convert(&mut self, subject: Subject<'_>) {
+    fn convert(&mut self, record: AnyRecord<'_>) {
         let (target, scratch, summary) = (self.format.dialect(), &mut self.scratch, &mut self.summary);
-        let (stored_key, stored_time) = (subject.text(Slot::Key), subject.text(Slot::Timestamp));
-        let is_openwayback = target == Dialect::OpenWayback || subject.dialect() == Some(Dialect::OpenWayback);
+        let (stored_key, stored_time) = (record.text(Slot::Key), record.text(Slot::Timestamp));
+        let is_openwayback = target == Dialect::OpenWayback || record.dialect() == Some(Dialect::OpenWayback);
         let keeps_key = stored_key.is_some() && self.rekey.is_none() && !is_openwayback;
         let keeps_time = stored_time.is_some_and(|it| it.len() == 14 && number::is_digits(it.as_bytes()))
             && target != Dialect::OpenWayback
             && !self.columns.has_unix_time;
         let line = Line {
-            subject,
+            record,
             key: match keeps_key {
                 true => stored_key,
                 false => {
-                    key(subject, target, self.rekey, &mut scratch.computed_key, &mut scratch.respelled_key, summary)
+                    key(record, target, self.rekey, &mut scratch.computed_key, &mut scratch.respelled_key, summary)
                 }
             },
             timestamp: match keeps_time {
                 true => stored_time,
-                false => timestamp(subject, &self.format, &mut scratch.timestamp, summary),
+                false => timestamp(record, &self.format, &mut scratch.timestamp, summary),
             },
-            has_plain_start: keeps_key && keeps_time && subject.is_plain() && subject.dialect() == Some(Dialect::Cdx),
+            has_plain_start: keeps_key && keeps_time && record.is_plain() && record.dialect() == Some(Dialect::Cdx),
         };
         let out = &mut self.buffer;
         match &self.format {
@@ -151,27 +150,27 @@ impl Encoder {
 
 #[inline(never)]
 fn key<'r>(
-    subject: Subject<'r>,
+    record: AnyRecord<'r>,
     target: Dialect,
     rekey: Option<Profile>,
     computed: &'r mut String,
     respelled: &'r mut String,
     summary: &mut Summary,
 ) -> Option<&'r str> {
-    let (stored, url) = (subject.text(Slot::Key), subject.text(Slot::Url));
+    let (stored, url) = (record.text(Slot::Key), record.text(Slot::Url));
     summary.not_rekeyed += u64::from(rekey.is_some() && url.is_none());
     let (key, is_openwayback) = match (url, rekey.or(stored.is_none().then_some(Profile::Pywb))) {
         (Some(url), Some(profile)) => {
             computed.clear();
             if let Some(stored) = stored.filter(|key| key.contains("__wb_")) {
-                let (method, body) = (subject.get("method"), subject.get("requestBody"));
+                let (method, body) = (record.get("method"), record.get("requestBody"));
                 *computed = profile.rekey_request(url, stored, method.as_deref(), body.as_deref());
             } else if profile.key_into(url, computed).is_err() {
                 computed.push_str(url);
             }
             (&**computed, false)
         }
-        _ => (stored?, subject.dialect() == Some(Dialect::OpenWayback)),
+        _ => (stored?, record.dialect() == Some(Dialect::OpenWayback)),
     };
     respelled.clear();
     match (is_openwayback, target == Dialect::OpenWayback) {
@@ -184,9 +183,14 @@ fn key<'r>(
 
 /// Text that has no form of a timestamp stays as it is.
 #[inline(never)]
-fn timestamp<'r>(subject: Subject<'r>, target: &Format, out: &'r mut String, summary: &mut Summary) -> Option<&'r str> {
-    let Some(form) = subject.timestamp_form() else {
-        return subject.text(Slot::Timestamp);
+fn timestamp<'r>(
+    record: AnyRecord<'r>,
+    target: &Format,
+    out: &'r mut String,
+    summary: &mut Summary,
+) -> Option<&'r str> {
+    let Some(form) = record.timestamp_form() else {
+        return record.text(Slot::Timestamp);
     };
     out.clear();
     let (digits, finest) = match target {

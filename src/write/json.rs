@@ -1,7 +1,7 @@
 //! Lines of CDXJ and jsonl.
 
-use super::encoder::Line;
-use crate::cdxj::json::Block;
+use super::writable::Line;
+use crate::cdxj::write::Block;
 use crate::row::{Dialect, OTHER, Slot};
 use crate::text;
 
@@ -10,7 +10,7 @@ pub(super) fn push_cdxj(out: &mut Vec<u8>, line: &Line<'_>, compact: bool) {
     push_key_and_timestamp(out, line);
     let mut block = Block::open(out, compact);
     push_common(&mut block, line, compact);
-    line.subject.for_each_extra(|name, value| block.member(own_name(name, Dialect::Cdxj), &value));
+    line.record.for_each_extra(|name, value| block.member(own_name(name, Dialect::Cdxj), &value));
     block.close();
 }
 
@@ -23,7 +23,7 @@ pub(super) fn push_jsonl(out: &mut Vec<u8>, line: &Line<'_>, compact: bool) {
         }
     }
     push_common(&mut block, line, compact);
-    line.subject.for_each_extra(|name, value| block.member(name, &value));
+    line.record.for_each_extra(|name, value| block.member(name, &value));
     block.close();
 }
 
@@ -55,11 +55,11 @@ pub(super) fn push_key_and_timestamp(out: &mut Vec<u8>, line: &Line<'_>) {
 
 #[inline(always)]
 fn push_common(block: &mut Block<'_>, line: &Line<'_>, compact: bool) {
-    let (subject, plain) = (line.subject, line.subject.is_plain());
+    let (record, plain) = (line.record, line.record.is_plain());
     // Spelled out rather than looped over, so that each name is a constant.
     macro_rules! members {
         ($($slot:ident $name:literal $is_number:literal),*) => {$(
-            match subject.text(Slot::$slot) {
+            match record.text(Slot::$slot) {
                 Some(text) if compact && $is_number => block.number($name, text),
                 Some(text) => block.text($name, [text], plain),
                 None => {}

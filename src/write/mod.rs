@@ -9,12 +9,13 @@ mod json;
 mod openwayback;
 mod output;
 mod quick;
-mod subject;
+
 mod summary;
+mod writable;
 mod writer;
 
-pub use subject::Writable;
 pub use summary::Summary;
+pub use writable::Writable;
 pub use writer::{Writer, WriterBuilder};
 
 /// A failure to write. The output is then incomplete.

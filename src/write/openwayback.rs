@@ -1,35 +1,35 @@
 //! Lines of OpenWayback CDXJ.
 
-use super::encoder::Line;
 use super::json;
-use crate::cdxj::json::Block;
+use super::writable::Line;
+use crate::cdxj::write::Block;
 use crate::record::extras::{self, RECORD_TYPE};
 use crate::row::{Dialect, OTHER, Slot};
 use crate::value::{Algorithm, Digest, Location, RecordType, number};
 
 #[inline(never)]
 pub(super) fn push(out: &mut Vec<u8>, line: &Line<'_>, compact: bool, scratch: &mut String) {
-    let (subject, plain) = (line.subject, line.subject.is_plain());
-    let stated_type = subject.may_have_extras().then(|| subject.get(RECORD_TYPE)).flatten();
-    let record_type = extras::record_type(subject.text(Slot::Mime), stated_type.as_deref());
+    let (record, plain) = (line.record, line.record.is_plain());
+    let stated_type = record.may_have_extras().then(|| record.get(RECORD_TYPE)).flatten();
+    let record_type = extras::record_type(record.text(Slot::Mime), stated_type.as_deref());
     let is_revisit = record_type == RecordType::Revisit;
     json::push_key_and_timestamp(out, line);
     out.extend_from_slice(record_type.as_str().as_bytes());
     out.push(b' ');
 
     let mut block = Block::open(out, compact);
-    let text = |block: &mut Block<'_>, name, slot| subject.text(slot).map(|text| block.text(name, [text], plain));
-    let number = |block: &mut Block<'_>, name, slot| subject.text(slot).map(|text| block.number(name, text));
+    let text = |block: &mut Block<'_>, name, slot| record.text(slot).map(|text| block.text(name, [text], plain));
+    let number = |block: &mut Block<'_>, name, slot| record.text(slot).map(|text| block.number(name, text));
     text(&mut block, "uri", Slot::Url);
     if !is_revisit {
         text(&mut block, "mct", Slot::Mime);
     }
     number(&mut block, "hsc", Slot::Status);
-    let has_sha = subject.text(Slot::Digest).is_some_and(|digest| push_digest(&mut block, digest, scratch));
+    let has_sha = record.text(Slot::Digest).is_some_and(|digest| push_digest(&mut block, digest, scratch));
     text(&mut block, "redirect", Slot::Redirect);
     text(&mut block, "robotflags", Slot::RobotFlags);
     number(&mut block, "rle", Slot::Length);
-    let location = (subject.text(Slot::Filename).zip(subject.text(Slot::Offset)))
+    let location = (record.text(Slot::Filename).zip(record.text(Slot::Offset)))
         .filter(|(filename, offset)| !filename.is_empty() && number::is_digits(offset.as_bytes()));
     if let Some((filename, offset)) = location {
         block.text("ref", ["warcfile:", filename, "#", offset], plain);
@@ -38,7 +38,7 @@ pub(super) fn push(out: &mut Vec<u8>, line: &Line<'_>, compact: bool, scratch: &
         text(&mut block, "filename", Slot::Filename);
     }
 
-    subject.for_each_extra(|name, value| {
+    record.for_each_extra(|name, value| {
         // Whether the member, under its own name, would leave the common fields as they are.
         let is_harmless = match name {
             RECORD_TYPE if !extras::is_implied_type(record_type.as_str()) => return,

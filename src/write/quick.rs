@@ -1,7 +1,8 @@
-//! The usual conversion, from a plain line of CDX to pywb's CDXJ, in copies of fixed size.
+//! The quick path from a plain line of CDX to pywb's CDXJ.
 //!
-//! A copy of a field's own length is a call and a branch that cannot be predicted. Here more than
-//! the field is copied, and the next piece overwrites the excess.
+//! The simple algorithm appends each name and each field to a vector. A copy of a field's own length is a
+//! call and a branch that cannot be predicted, so here a fixed number of bytes is copied, more than the
+//! field has, and the next piece overwrites the excess.
 
 use crate::row::{Dialect, Slot};
 use crate::value::number;
@@ -10,13 +11,13 @@ use crate::{Record, text};
 /// The names and the punctuation of all members, and the excess of the widest copy.
 const SLACK: usize = 320;
 
-struct Pen<'a> {
+struct LineCopier<'a> {
     line: &'a [u8],
     out: &'a mut [u8],
     at: usize,
 }
 
-impl Pen<'_> {
+impl LineCopier<'_> {
     #[inline(always)]
     fn constant<const N: usize>(&mut self, bytes: &[u8; N]) -> Option<()> {
         *self.out.get_mut(self.at..)?.first_chunk_mut()? = *bytes;
@@ -44,13 +45,13 @@ pub(super) fn push_cdxj(out: &mut Vec<u8>, record: &Record<'_>) -> bool {
         return false;
     }
     out.resize(start + record.as_bytes().len() + SLACK, 0);
-    let length = write(Pen { line: record.as_bytes(), out: &mut out[start..], at: 0 }, record);
+    let length = write(LineCopier { line: record.as_bytes(), out: &mut out[start..], at: 0 }, record);
     out.truncate(start + length.unwrap_or(0));
     length.is_some()
 }
 
 #[inline(always)]
-fn write(mut pen: Pen<'_>, record: &Record<'_>) -> Option<usize> {
+fn write(mut copier: LineCopier<'_>, record: &Record<'_>) -> Option<usize> {
     let line = record.as_bytes();
     let present = |slot: Slot| {
         let text = record.row.fields.in_line(slot.index(), 1)?;
@@ -59,22 +60,22 @@ fn write(mut pen: Pen<'_>, record: &Record<'_>) -> Option<usize> {
     let key = present(Slot::Key).filter(|key| text::is_surely_record(&line[key.clone()]) && line[key.start] != b'{')?;
     let timestamp: &[u8; 14] = line.get(present(Slot::Timestamp)?)?.try_into().ok()?;
     number::is_digits(timestamp).then_some(())?;
-    pen.field::<128>(key)?;
-    pen.constant(b" ")?;
-    pen.constant(timestamp)?;
-    pen.constant(b" {\"url\": \"")?;
-    pen.field::<128>(present(Slot::Url)?)?;
+    copier.field::<128>(key)?;
+    copier.constant(b" ")?;
+    copier.constant(timestamp)?;
+    copier.constant(b" {\"url\": \"")?;
+    copier.field::<128>(present(Slot::Url)?)?;
     macro_rules! members {
         ($($slot:ident $start:literal $width:literal),*) => {$(
             if let Some(range) = present(Slot::$slot) {
-                pen.constant($start)?;
-                pen.field::<$width>(range)?;
+                copier.constant($start)?;
+                copier.field::<$width>(range)?;
             }
         )*};
     }
     members!(Mime br#"", "mime": ""# 32, Status br#"", "status": ""# 4, Digest br#"", "digest": ""# 48,
         Redirect br#"", "redirect": ""# 0, RobotFlags br#"", "robotflags": ""# 0, Length br#"", "length": ""# 16,
         Offset br#"", "offset": ""# 16, Filename br#"", "filename": ""# 0);
-    pen.constant(b"\"}")?;
-    Some(pen.at)
+    copier.constant(b"\"}")?;
+    Some(copier.at)
 }

@@ -1,6 +1,6 @@
 //! Records to a stream.
 
-use super::encoder::Encoder;
+use super::encoder::{Encoder, Style};
 use super::output::Output;
 use super::{Error, Summary, Writable};
 use crate::Format;
@@ -50,9 +50,7 @@ pub struct Writer<W: Write> {
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct WriterBuilder {
-    pub(super) format: Format,
-    pub(super) compact: bool,
-    pub(super) rekey: Option<Profile>,
+    style: Style,
     #[cfg(feature = "gzip")]
     gzip: bool,
 }
@@ -61,9 +59,7 @@ impl WriterBuilder {
     /// The options that [`Writer::new`] uses.
     pub fn new(format: Format) -> Self {
         Self {
-            format,
-            compact: false,
-            rekey: None,
+            style: Style { format, compact: false, rekey: None },
             #[cfg(feature = "gzip")]
             gzip: false,
         }
@@ -72,13 +68,13 @@ impl WriterBuilder {
     /// Writes JSON in the style of the WACZ specification rather than pywb's: no spaces, numbers
     /// as numbers, and UTF-8 for what is not ASCII. Lines of the same format are restyled too.
     pub fn compact(mut self, yes: bool) -> Self {
-        self.compact = yes;
+        self.style.compact = yes;
         self
     }
 
     /// Computes each key anew from the URL. A key for a request other than GET keeps its request part.
     pub fn rekey(mut self, profile: Profile) -> Self {
-        self.rekey = Some(profile);
+        self.style.rekey = Some(profile);
         self
     }
 
@@ -96,7 +92,7 @@ impl WriterBuilder {
             () if self.gzip => Output::gzip(stream),
             () => Output::plain(stream),
         };
-        Writer { output, encoder: Encoder::new(self), is_finished: false }
+        Writer { output, encoder: Encoder::new(&self.style), is_finished: false }
     }
 }
 
@@ -114,7 +110,7 @@ impl<W: Write> Writer<W> {
     #[inline]
     pub fn write(&mut self, record: &(impl Writable + ?Sized)) -> Result<(), Error> {
         self.output.check()?;
-        self.encoder.push(record.subject());
+        self.encoder.push(record.as_any());
         if self.encoder.pending().len() >= BUFFER { self.drain() } else { Ok(()) }
     }
 

@@ -1,7 +1,7 @@
 //! The rules that only OpenWayback CDXJ has.
 
 use super::syntax::{check_number, check_timestamp_text, check_type};
-use crate::cdxj::members::{self, Value};
+use crate::cdxj::{Value, members};
 use crate::check::code::Code;
 use crate::check::sink::{Quoted, Sink};
 use crate::row::{Dialect, Row, Slot};

@@ -86,7 +86,7 @@ pub(super) fn shard_of_meta(line: &[u8]) -> Option<String> {
 /// Splits a line into the text before its JSON block, and the parsed block. Some tools write no timestamp in that text.
 fn split_block(line: &[u8]) -> Option<(&[u8], crate::row::Row<'_>)> {
     let mut spaces = memchr::memchr_iter(b' ', line).take(3).filter(|&space| text::opens_block(&line[space + 1..]));
-    spaces.find_map(|space| Some((&line[..space], cdxj::parse::one_line(&line[space + 1..], Dialect::Jsonl).ok()?)))
+    spaces.find_map(|space| Some((&line[..space], cdxj::general::one_line(&line[space + 1..], Dialect::Jsonl).ok()?)))
 }
 
 /// The key and the timestamp that a record's `line` begins with. They are cut at a tab, which would end the field

@@ -3,8 +3,8 @@
 //! Rows are cut out one at a time, however they are laid out in lines, and become jsonl records.
 
 use super::ErrorKind;
-use crate::cdxj::members::Value;
-use crate::cdxj::{self, json::Block};
+use crate::cdxj::Value;
+use crate::cdxj::{self, write::Block};
 use crate::row::Dialect;
 use crate::{Limits, Record};
 
@@ -123,7 +123,7 @@ impl Rows {
             block.member(name, &Value::Json(cell.get()));
         }
         block.close();
-        Ok(Step::Record(Record::of_json(cdxj::parse::general(&line, Dialect::Jsonl, limits)?.into_owned())))
+        Ok(Step::Record(Record::of_json(cdxj::general::with_serde(&line, Dialect::Jsonl, limits)?.into_owned())))
     }
 }
 

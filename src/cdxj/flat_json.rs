@@ -62,7 +62,7 @@ pub(super) fn member<const PLAIN: bool>(
 /// Each is matched with its name and punctuation at once, from the quote before them to the quote
 /// after. The last value is taken to end at its first mark, which is given back and may be a space.
 #[inline(always)]
-fn usual_members(marked: &Marked<'_, '_>, mut end: usize, mut take: impl FnMut(Slot, Range<usize>)) -> usize {
+fn members_in_pywb_order(marked: &Marked<'_, '_>, mut end: usize, mut take: impl FnMut(Slot, Range<usize>)) -> usize {
     let line = marked.input();
     macro_rules! members {
         ($space:literal) => {
@@ -87,7 +87,7 @@ fn usual_members(marked: &Marked<'_, '_>, mut end: usize, mut take: impl FnMut(S
 
 /// Fills `spans` as far as the block whose brace is at `at` begins as pywb's do, and says where that ends.
 #[inline(always)]
-pub(super) fn fill_usual(marked: &Marked<'_, '_>, at: usize, spans: &mut Spans) -> Option<usize> {
+pub(super) fn fill_in_pywb_order(marked: &Marked<'_, '_>, at: usize, spans: &mut Spans) -> Option<usize> {
     let line = marked.input();
     let start = match line.get(at..at + 9)? {
         ahead if ahead == br#"{"url": ""# => at + 9,
@@ -96,7 +96,7 @@ pub(super) fn fill_usual(marked: &Marked<'_, '_>, at: usize, spans: &mut Spans) 
     };
     let url = start..string_end::<true>(marked, marked.next_far(start))?;
     spans[Slot::Url.index()] = Span::of(url.clone());
-    let end = usual_members(marked, url.end, |slot, value| spans[slot.index()] = Span::of(value));
+    let end = members_in_pywb_order(marked, url.end, |slot, value| spans[slot.index()] = Span::of(value));
     (line.get(end) == Some(&b'"')).then_some(end + 1)
 }
 
@@ -118,10 +118,10 @@ pub(super) fn fill<const PLAIN: bool>(
         inspect(name.end, &value);
         let slot = Slot::of_member(line.get(name)?, dialect);
         extras |= slot.is_none_or(|slot| std::mem::replace(&mut spans[slot.index()], Span::of(value)) != Span::ABSENT);
-        // Common Crawl has one member of its own between the usual ones.
+        // Common Crawl has one member of its own between pywb's.
         if slot.is_none() && PLAIN && dialect != Dialect::OpenWayback && spans[Slot::Filename.index()] == Span::ABSENT {
-            let end = usual_members(marked, at - 1, |slot, value| spans[slot.index()] = Span::of(value));
-            // If the last one has a space in it, they are all read again, one by one.
+            let end = members_in_pywb_order(marked, at - 1, |slot, value| spans[slot.index()] = Span::of(value));
+            // If the last value stopped at a space instead of its quote, the loop reads these members again.
             at = if line.get(end) == Some(&b'"') { end + 1 } else { at };
         }
     }

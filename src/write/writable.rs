@@ -1,6 +1,6 @@
-//! What a writer takes, seen in one way.
+//! The types that a writer takes, and one view of their values for the encoders.
 
-use crate::cdxj::members::Value;
+use crate::cdxj::Value;
 use crate::record::extras;
 use crate::row::{Dialect, Slot};
 use crate::value::Timestamp;
@@ -14,16 +14,16 @@ pub trait Writable: sealed::Sealed {}
 
 pub(super) mod sealed {
     pub trait Sealed {
-        fn subject(&self) -> Subject<'_>;
+        fn as_any(&self) -> AnyRecord<'_>;
     }
 
     #[derive(Clone, Copy, Debug)]
-    pub enum Subject<'r> {
+    pub enum AnyRecord<'r> {
         Record(&'r crate::Record<'r>),
         Capture(&'r crate::Capture),
     }
 }
-pub(super) use sealed::Subject;
+pub(super) use sealed::AnyRecord;
 
 impl Writable for Record<'_> {}
 impl Writable for Capture {}
@@ -31,26 +31,26 @@ impl<T: Writable + ?Sized> Writable for &T {}
 
 impl sealed::Sealed for Record<'_> {
     #[inline]
-    fn subject(&self) -> Subject<'_> {
-        Subject::Record(self)
+    fn as_any(&self) -> AnyRecord<'_> {
+        AnyRecord::Record(self)
     }
 }
 
 impl sealed::Sealed for Capture {
     #[inline]
-    fn subject(&self) -> Subject<'_> {
-        Subject::Capture(self)
+    fn as_any(&self) -> AnyRecord<'_> {
+        AnyRecord::Capture(self)
     }
 }
 
 impl<T: Writable + ?Sized> sealed::Sealed for &T {
     #[inline]
-    fn subject(&self) -> Subject<'_> {
-        (**self).subject()
+    fn as_any(&self) -> AnyRecord<'_> {
+        (**self).as_any()
     }
 }
 
-impl<'r> Subject<'r> {
+impl<'r> AnyRecord<'r> {
     #[inline(always)]
     pub(super) fn text(self, slot: Slot) -> Option<&'r str> {
         match self {
@@ -102,4 +102,14 @@ impl<'r> Subject<'r> {
             Self::Capture(capture) => capture.for_each_extra(&mut extra),
         }
     }
+}
+
+/// A record with its key and timestamp as the target spells them.
+#[derive(Clone, Copy)]
+pub(super) struct Line<'r> {
+    pub(super) record: AnyRecord<'r>,
+    pub(super) key: Option<&'r str>,
+    pub(super) timestamp: Option<&'r str>,
+    /// The key is stored in classic CDX that is plain, and the timestamp is digits.
+    pub(super) has_plain_start: bool,
 }

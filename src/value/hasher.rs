@@ -1,50 +1,31 @@
-//! Hash algorithms.
+//! Computing digests.
 
-use super::Digest;
+use super::{Algorithm, Digest};
 use sha1::Digest as _;
-use std::{fmt, io};
+use std::io;
 
-/// The hash function behind a [`Digest`]. `Display` writes its label, such as `sha256`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum Algorithm {
-    /// MD5, in old indexes. It is recognized and compared, but not computed.
-    Md5,
-    /// SHA-1, the usual payload digest.
-    Sha1,
-    /// SHA-256, which Webrecorder's tools use.
-    Sha256,
-    /// SHA-512.
-    Sha512,
-}
-
-impl Algorithm {
-    pub(super) const ALL: [Self; 4] = [Self::Sha1, Self::Sha256, Self::Md5, Self::Sha512];
-
-    pub(crate) fn label(self) -> &'static str {
-        match self {
-            Self::Md5 => "md5",
-            Self::Sha1 => "sha1",
-            Self::Sha256 => "sha256",
-            Self::Sha512 => "sha512",
-        }
-    }
-
-    /// The length of a hash in bytes.
-    #[inline]
-    pub(crate) fn size(self) -> usize {
-        match self {
-            Self::Md5 => 16,
-            Self::Sha1 => 20,
-            Self::Sha256 => 32,
-            Self::Sha512 => 64,
-        }
+impl Digest<'static> {
+    /// Hashes all of `input`. The spelling is the usual one: a label, then base32 for SHA-1 and
+    /// hex for the others.
+    ///
+    /// # Errors
+    ///
+    /// Those of `input`, and [`io::ErrorKind::Unsupported`] for MD5.
+    pub fn compute(algorithm: Algorithm, mut input: impl io::Read) -> io::Result<Self> {
+        let mut hasher = Hasher::new(algorithm)?;
+        io::copy(&mut input, &mut hasher)?;
+        Ok(hasher.finish())
     }
 }
 
-impl fmt::Display for Algorithm {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.label())
+impl Digest<'_> {
+    /// Whether all of `input` hashes to this digest.
+    ///
+    /// # Errors
+    ///
+    /// As [`Digest::compute`].
+    pub fn verify(&self, input: impl io::Read) -> io::Result<bool> {
+        Ok(Digest::compute(self.algorithm(), input)? == *self)
     }
 }
 

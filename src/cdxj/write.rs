@@ -1,6 +1,6 @@
 //! Writes a JSON block byte for byte as pywb does, or in the compact style of the WACZ text.
 
-use super::members::Value;
+use super::Value;
 use crate::value::number;
 
 /// A block that is being appended to a line.

@@ -11,10 +11,10 @@ fn is_absent(word: &[u8]) -> bool {
 
 #[inline(always)]
 pub(super) fn is_date(word: &[u8]) -> bool {
-    (word.len() == 14 && number::is_digits(word)) || is_unusual_date(word)
+    (word.len() == 14 && number::is_digits(word)) || is_other_date(word)
 }
 
-fn is_unusual_date(word: &[u8]) -> bool {
+fn is_other_date(word: &[u8]) -> bool {
     is_absent(word) || (word.len() >= 4 && number::is_digits(word)) || Timestamp::parse_form(word).is_some()
 }
 
@@ -64,7 +64,7 @@ pub(super) fn closes(letter: u8, word: &[u8], has_spaces: bool) -> bool {
 }
 
 /// Whether `word` would hardly stand in this column by chance.
-pub(super) fn is_telling(letter: u8, word: &[u8]) -> bool {
+pub(super) fn is_distinctive(letter: u8, word: &[u8]) -> bool {
     match letter {
         b'a' | b'A' => memchr::memmem::find(word, b"://").is_some(),
         b'N' => memchr::memmem::find(word, b")/").is_some(),
