@@ -5,7 +5,8 @@
 //! |---|---|---|
 //! | read bytes in memory, or a stream | [`records`], [`Reader`] | |
 //! | look at a line of any dialect | [`Record`] | |
-//! | build or edit a capture | [`Capture`] | |
+//! | edit a line and keep its other bytes | [`cdx::RecordBuf`], [`wacz::RecordBuf`](cdxj::wacz::RecordBuf), [`openwayback::RecordBuf`](cdxj::openwayback::RecordBuf) | |
+//! | build a capture for any dialect | [`Capture`] | |
 //! | write or convert | [`Writer`], [`Format`] | |
 //! | compute keys | [`surt::Profile`] | |
 //! | search | [`Index`], [`Query`] | `index` |
@@ -82,6 +83,9 @@ pub use index::{Index, IndexBuilder, Query};
 pub use limits::Limits;
 pub use read::{Reader, Records, records};
 pub use record::{Capture, Format, Record, UnknownFormat};
+pub use row::Parts;
+pub use surt::Match;
+pub use value::{Digest, Timestamp};
 pub use write::{Writer, WriterBuilder};
 
 /// Compiles and runs the programs in the manual.

@@ -30,4 +30,7 @@ pub enum Error {
     /// The count of fields is right, but the line is prose, JSON or several lines.
     #[error("the fields do not look like those that the legend names")]
     Shape,
+    /// A line stands alone, and its columns fit none of the usual legends.
+    #[error("no legend stands before the line, and it fits none of the usual ones")]
+    NoLegend,
 }

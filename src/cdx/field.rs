@@ -29,6 +29,9 @@ macro_rules! fields {
                 pub const $name: Self = Self($letter as u32 as u8);
             )*
 
+            /// Every letter that is defined.
+            pub const ALL: &'static [Self] = &[$(Self::$name),*];
+
             fn definition(self) -> Option<(&'static str, &'static str)> {
                 match self.letter() {
                     $($letter => Some(($member, $meaning)),)*

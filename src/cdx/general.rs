@@ -54,6 +54,17 @@ fn by_splitting<'a>(legend: &Legend, whole: &'a [u8]) -> Result<Row<'a>, Error> 
     Ok(Row { fields: Fields::from_values(line, values), flags })
 }
 
+/// The fields of a line that was put together from the legend's columns, whatever they hold.
+pub(crate) fn of_sound_line<'a>(legend: &Legend, line: &'a [u8]) -> Row<'a> {
+    let mut values = [const { None }; SLOTS];
+    for (&slot, value) in legend.slots.iter().zip(line.split(|&byte| byte == legend.delimiter)) {
+        if let Some(place) = values.get_mut(usize::from(slot)) {
+            *place = Some(text::to_text(value));
+        }
+    }
+    Row { fields: Fields::from_values(line, values), flags: flags(legend) }
+}
+
 /// The bytes of each column.
 pub(super) fn columns<'a>(
     line: &'a [u8],

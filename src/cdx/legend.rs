@@ -170,6 +170,21 @@ impl Legend {
         self.slots.iter().position(|&it| it == slot as u8)
     }
 
+    /// The letter that fills a common slot, or that would if it were added.
+    pub(super) fn field_of(&self, slot: Slot) -> Field {
+        Field(self.column_of(slot).map_or(LETTERS_OF[slot.index()][0], |column| self.letters.split().1[column]))
+    }
+
+    /// This legend, with `field` as its last column if it has none.
+    pub(super) fn with_column(&self, field: Field) -> Self {
+        let letters = self.letters.split().1;
+        if letters.contains(&field.0) {
+            self.clone()
+        } else {
+            Self::of(self.delimiter, &[letters, &[field.0]].concat())
+        }
+    }
+
     pub(crate) fn has_unix_time(&self) -> bool {
         self.unix_time
     }

@@ -18,7 +18,9 @@ mod infer;
 mod legend;
 pub(crate) mod quick;
 pub(crate) mod record;
+mod record_buf;
 mod repair;
+mod value;
 pub(crate) mod write;
 
 pub use error::Error;
@@ -27,3 +29,5 @@ pub(crate) use infer::infer;
 pub use legend::Legend;
 pub(crate) use legend::Letters;
 pub use record::Record;
+pub use record_buf::RecordBuf;
+pub use value::Value;

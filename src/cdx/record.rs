@@ -1,11 +1,13 @@
 //! A view of one CDX line.
 
 use super::repair::{self, Spaces};
-use super::{Error, Field, Legend, Letters, general, quick};
+use super::{Error, Field, Legend, Letters, Value, general, quick};
 use crate::row::{Row, line_view};
 use crate::scan::Lookahead;
 use crate::text;
+use crate::value::{Digest, number};
 use std::borrow::Cow;
+use std::net::IpAddr;
 
 /// A view of one line of classic CDX, from [`Legend::parse_line`].
 ///
@@ -61,6 +63,56 @@ impl Record<'_> {
         self.fields().find(|(it, _)| *it == field)?.1
     }
 
+    /// The value of the first column with this letter, in the letter's type. For a value that does not
+    /// have that type it is `None`, and [`get`](Self::get) gives the text.
+    pub fn value(&self, field: Field) -> Option<Value<'_>> {
+        match field {
+            // wpull's timestamps need the legend to be read.
+            Field::TIMESTAMP => self.timestamp().map(Value::Timestamp),
+            _ => Value::parse(field, self.get_bytes(field)?),
+        }
+    }
+
+    /// `e`: the address of the server.
+    pub fn ip(&self) -> Option<IpAddr> {
+        self.get(Field::IP)?.parse().ok()
+    }
+
+    /// `o`: the port of the server.
+    pub fn port(&self) -> Option<u16> {
+        number::parse(self.get_bytes(Field::PORT)?)?.try_into().ok()
+    }
+
+    /// `n`: the length of the archived document.
+    pub fn document_length(&self) -> Option<u64> {
+        number::parse(self.get_bytes(Field::DOCUMENT_LENGTH)?)
+    }
+
+    /// `v`: where the record begins once its archive is decompressed.
+    pub fn uncompressed_offset(&self) -> Option<u64> {
+        number::parse(self.get_bytes(Field::UNCOMPRESSED_OFFSET)?)
+    }
+
+    /// `D`: where the record's entry begins in the compressed DAT file.
+    pub fn compressed_dat_offset(&self) -> Option<u64> {
+        number::parse(self.get_bytes(Field::COMPRESSED_DAT_OFFSET)?)
+    }
+
+    /// `d`: where the record's entry begins once the DAT file is decompressed.
+    pub fn uncompressed_dat_offset(&self) -> Option<u64> {
+        number::parse(self.get_bytes(Field::UNCOMPRESSED_DAT_OFFSET)?)
+    }
+
+    /// `c`: the old-style checksum.
+    pub fn old_checksum(&self) -> Option<Digest<'_>> {
+        Digest::parse(str::from_utf8(self.get_bytes(Field::OLD_CHECKSUM)?).ok()?)
+    }
+
+    /// `u`: the ID of the WARC record.
+    pub fn record_id(&self) -> Option<Cow<'_, str>> {
+        self.get(Field::RECORD_ID)
+    }
+
     /// Each column's field and bytes, in order.
     pub fn fields(&self) -> impl Iterator<Item = (Field, Option<&[u8]>)> {
         fields(&self.row, &self.letters)
@@ -79,14 +131,16 @@ impl Record<'_> {
 }
 
 pub(crate) fn fields<'r>(row: &'r Row<'_>, letters: &'r Letters) -> impl Iterator<Item = (Field, Option<&'r [u8]>)> {
+    let values = columns(row, letters).map(|value| Some(value).filter(|it| !matches!(*it, b"" | b"-")));
+    letters.split().1.iter().map(|&letter| Field(letter)).zip(values)
+}
+
+/// The bytes of each column as they stand in the line.
+pub(super) fn columns<'r>(row: &'r Row<'_>, letters: &'r Letters) -> impl Iterator<Item = &'r [u8]> {
     let (delimiter, letters) = letters.split();
     let spaces = match row.flags.repaired {
         true => repair::sole_reading(letters, delimiter, row.line()).unwrap_or_default(),
         false => Spaces::default(),
     };
-    let values = general::columns(row.line(), delimiter, letters, spaces);
-    letters
-        .iter()
-        .zip(values)
-        .map(|(&letter, value)| (Field(letter), Some(value).filter(|it| !matches!(*it, b"" | b"-"))))
+    general::columns(row.line(), delimiter, letters, spaces)
 }

@@ -49,6 +49,11 @@ pub(super) fn check_values(block: &str, start: usize, limit: usize) -> Result<()
     Ok(())
 }
 
+/// Whether a reader with the default limits takes this JSON as the value of a member.
+pub(crate) fn is_readable(json: &str) -> bool {
+    check_values(json, 0, crate::Limits::new().json_depth - 1).is_ok()
+}
+
 /// The position after the string whose text begins at `start`, and whether it has escapes.
 fn string_end(bytes: &[u8], start: usize) -> (usize, bool) {
     let mut at = start;

@@ -34,6 +34,12 @@ pub(crate) fn get<'r>(row: &'r Row<'_>, wanted: &str) -> Option<Cow<'r, str>> {
     Value::Json(json(row, wanted)?).text()
 }
 
+pub(crate) fn all<'r>(row: &'r Row<'_>) -> Vec<(Cow<'r, str>, Cow<'r, str>)> {
+    let mut all = Vec::new();
+    for_each(row, |name, json| all.extend(Value::Json(json).text().map(|text| (row.fields.detach(name), text))));
+    all
+}
+
 /// The JSON of the last member with this name.
 pub(crate) fn json<'r>(row: &'r Row<'_>, wanted: &str) -> Option<&'r str> {
     let mut last = None;
@@ -51,3 +57,34 @@ pub(crate) fn deserialize<'r, T: serde::Deserialize<'r>>(row: &'r Row<'_>) -> Re
         block => serde_json::from_str(block).map_err(|error| Error::json(&error, row.line().len() - block.len())),
     }
 }
+
+/// What both dialects' records offer for their JSON block.
+macro_rules! block_accessors {
+    () => {
+        /// The JSON block as it stands in the line.
+        pub fn block(&self) -> &str {
+            $crate::cdxj::members::block(&self.row)
+        }
+
+        /// Any member by its name in this dialect: the text of a string, or else the JSON of the
+        /// value. `null` is absent, and of two members with one name the last counts.
+        pub fn get(&self, name: &str) -> Option<std::borrow::Cow<'_, str>> {
+            $crate::cdxj::members::get(&self.row, name)
+        }
+
+        /// The name and the text of each member of the block, in order, as [`get`](Self::get) gives them.
+        pub fn members(&self) -> impl Iterator<Item = (std::borrow::Cow<'_, str>, std::borrow::Cow<'_, str>)> {
+            $crate::cdxj::members::all(&self.row).into_iter()
+        }
+
+        /// The JSON block as the caller's own type, which may borrow from the record.
+        ///
+        /// # Errors
+        ///
+        /// [`Error::Json`] if the block does not fit the type.
+        pub fn deserialize<'r, T: serde::Deserialize<'r>>(&'r self) -> Result<T, Error> {
+            $crate::cdxj::members::deserialize(&self.row)
+        }
+    };
+}
+pub(super) use block_accessors;

@@ -1,6 +1,8 @@
 //! Writes a JSON block byte for byte as pywb does, or in the compact style of the WACZ text.
 
 use super::Value;
+use crate::row::Slot;
+use crate::text;
 use crate::value::number;
 
 /// A block that is being appended to a line.
@@ -75,6 +77,21 @@ impl<'o> Block<'o> {
         } else {
             self.out.extend_from_slice(b"\": ");
         }
+    }
+}
+
+/// Appends a field that stands before the block, with escapes for what would end it or pass for the block.
+pub(crate) fn push_leading_field(out: &mut Vec<u8>, value: Option<&str>, slot: Slot) {
+    let start = out.len();
+    // A reader takes a line with a tab before its block for tab-separated CDX.
+    for (index, piece) in value.filter(|it| !it.is_empty()).unwrap_or("-").split('\t').enumerate() {
+        if index > 0 {
+            out.extend(text::percent(b'\t'));
+        }
+        text::push_field(out, piece, b' ');
+    }
+    if slot == Slot::Timestamp && out[start] == b'{' {
+        text::escape_in_place(out, start);
     }
 }
 

@@ -9,6 +9,7 @@ mod earlier_parts;
 mod error;
 mod headers;
 mod json_array;
+mod one_line;
 mod parser;
 mod reader;
 mod records;

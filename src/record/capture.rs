@@ -1,10 +1,11 @@
 //! A capture that is owned, editable and free of any dialect.
 
+use super::openwayback_names::{self, Meaning};
 use super::{Record, extras};
-use crate::cdxj::Value;
+use crate::cdxj::{Value, any_json};
 use crate::row::{Dialect, OTHER, REVISIT, Slot, common_accessors};
 use crate::surt;
-use crate::value::{Digest, Location, RecordType, Timestamp, number};
+use crate::value::{Digest, Location, RecordType, RobotFlags, Timestamp, number};
 use std::borrow::Cow;
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -12,8 +13,8 @@ use std::hash::{Hash, Hasher};
 /// A capture that is owned, editable and free of any dialect. Any [`Writer`](crate::Writer) takes it.
 ///
 /// Values have the names that CDXJ gives them. One that is made from an OpenWayback record has its
-/// key in the usual SURT spelling, and one with no key gets the `pywb` key of its URL when it is
-/// written. Captures are equal if their values are, whatever the order of the members and the
+/// key in the usual SURT spelling, and also knows its fields as `uri`, `hsc`, `ref` and so on. One with no
+/// key gets the `pywb` key of its URL, `method` and `requestBody` when it is written. Captures are equal if their values are, whatever the order of the members and the
 /// spelling of the timestamp and the digest. With serde it is the map of a
 /// [`Jsonl`](crate::Format::Jsonl) line.
 ///
@@ -35,6 +36,8 @@ use std::hash::{Hash, Hasher};
 pub struct Capture {
     pub(super) row: Common,
     pub(super) extras: Vec<(String, Extra)>,
+    /// It was made from an OpenWayback record, so that dialect's names stand for the common fields too.
+    has_openwayback_names: bool,
 }
 
 /// The text of the common fields, with the reading methods of a `Row`.
@@ -67,6 +70,15 @@ impl Common {
     }
 }
 
+impl From<Value<'_>> for Extra {
+    fn from(value: Value<'_>) -> Self {
+        match value {
+            Value::Json(json) if !json.starts_with('"') => Self::Json(json.into()),
+            _ => Self::Text(value.text().unwrap_or_default().into_owned()),
+        }
+    }
+}
+
 impl Extra {
     pub(super) fn value(&self) -> Value<'_> {
         match self {
@@ -93,9 +105,21 @@ impl Capture {
 
     /// Any value as text, by its name in CDXJ. A member that is not a string is given as its JSON.
     pub fn get(&self, name: &str) -> Option<Cow<'_, str>> {
+        let extra = || self.extras.iter().rfind(|(it, _)| it == name)?.1.value().text();
+        match self.meaning(name) {
+            Meaning::Field(slot) => self.row.text(slot).map(Cow::Borrowed),
+            Meaning::Reference => self.location().map(|it| it.to_string().into()).or_else(extra),
+            Meaning::Member => extra(),
+        }
+    }
+
+    fn meaning(&self, name: &str) -> Meaning {
         match Slot::named(name) {
-            Some(slot) => self.row.text(slot).map(Cow::Borrowed),
-            None => self.extras.iter().rfind(|(it, _)| it == name)?.1.value().text(),
+            Some(slot) => Meaning::Field(slot),
+            None if self.has_openwayback_names => {
+                openwayback_names::meaning(name, self.mime(), self.row.text(Slot::Digest))
+            }
+            None => Meaning::Member,
         }
     }
 
@@ -135,6 +159,16 @@ impl Capture {
         self.put(Slot::Digest, digest.as_str().into())
     }
 
+    /// Sets where a redirect leads.
+    pub fn set_redirect(&mut self, url: impl Into<String>) -> &mut Self {
+        self.put(Slot::Redirect, url.into())
+    }
+
+    /// Sets what the page's robots meta tag forbids.
+    pub fn set_robot_flags(&mut self, flags: &RobotFlags<'_>) -> &mut Self {
+        self.put(Slot::RobotFlags, flags.as_str().into())
+    }
+
     /// Sets the size of the archive record as it is stored.
     pub fn set_length(&mut self, length: u64) -> &mut Self {
         self.put(Slot::Length, itoa::Buffer::new().format(length).into())
@@ -172,7 +206,22 @@ impl Capture {
     /// A common field holds the text of a string or a number. Other JSON under its name is kept as
     /// `other-` and the name.
     pub fn set(&mut self, name: &str, value: impl Into<serde_json::Value>) -> &mut Self {
-        match (owned(value.into()), self.extras.iter().rposition(|(it, _)| it == name)) {
+        let value = owned(value.into());
+        if let Some(text) = value.as_ref().and_then(|it| it.value().scalar()).filter(|_| Slot::named(name).is_none()) {
+            if name == "sha" && self.has_openwayback_names && self.meaning(name) == Meaning::Member {
+                // The digest that `dig` had goes back under that name.
+                let other = self.row.0[Slot::Digest.index()].replace(text.into_owned());
+                self.extras.extend(other.map(|text| ("dig".into(), Extra::Text(text))));
+                return self;
+            }
+            match (self.meaning(name), text.parse::<Location<'_>>()) {
+                (Meaning::Field(slot), _) => return self.put(slot, text.into_owned()),
+                (Meaning::Reference, Ok(location)) => return self.remove(name).set_location(&location),
+                (Meaning::Reference, Err(_)) => _ = self.remove(name),
+                (Meaning::Member, _) => {}
+            }
+        }
+        match (value, self.extras.iter().rposition(|(it, _)| it == name)) {
             (None, _) => return self.remove(name),
             (Some(extra), Some(at)) => self.extras[at].1 = extra,
             (Some(extra), None) if Slot::named(name).is_some() && extra.value().scalar().is_none() => {
@@ -185,10 +234,12 @@ impl Capture {
 
     /// Removes any value by its name in CDXJ.
     pub fn remove(&mut self, name: &str) -> &mut Self {
-        match Slot::named(name) {
-            Some(slot) => self.row.0[slot.index()] = None,
-            None => self.extras.retain(|(it, _)| it != name),
+        match self.meaning(name) {
+            Meaning::Field(slot) => self.row.0[slot.index()] = None,
+            Meaning::Reference => _ = self.remove("filename").remove("offset"),
+            Meaning::Member => {}
         }
+        self.extras.retain(|(it, _)| it != name);
         self
     }
 
@@ -231,19 +282,26 @@ impl Capture {
     }
 }
 
-pub(super) fn owned(value: serde_json::Value) -> Option<Extra> {
+fn owned(value: serde_json::Value) -> Option<Extra> {
     match value {
         serde_json::Value::Null => None,
         serde_json::Value::String(text) => Some(Extra::Text(text)),
-        other => Some(Extra::Json(other.to_string())),
+        other => Some(match other.to_string() {
+            json if any_json::is_readable(&json) => Extra::Json(json),
+            // No reader would take the line, and `get` gives the same text for a string.
+            json => Extra::Text(json),
+        }),
     }
 }
 
 impl From<&Record<'_>> for Capture {
     fn from(record: &Record<'_>) -> Self {
         let row = &record.row;
-        let mut capture =
-            Self { row: Common(Slot::COMMON.map(|(slot, _)| row.text(slot).map(Into::into))), extras: Vec::new() };
+        let mut capture = Self {
+            row: Common(Slot::COMMON.map(|(slot, _)| row.text(slot).map(Into::into))),
+            extras: Vec::new(),
+            has_openwayback_names: row.flags.dialect == Dialect::OpenWayback,
+        };
         if let Some(key) = record.key().filter(|_| row.flags.dialect == Dialect::OpenWayback) {
             let mut respelled = String::new();
             surt::respell_from_openwayback(key, &mut respelled);
@@ -253,11 +311,7 @@ impl From<&Record<'_>> for Capture {
             capture.set_timestamp(timestamp);
         }
         extras::for_each(row, &record.letters, &mut |name, value| {
-            let extra = match value {
-                Value::Json(json) if !json.starts_with('"') => Extra::Json(json.into()),
-                _ => Extra::Text(value.text().unwrap_or_default().into_owned()),
-            };
-            capture.extras.push((name.into(), extra));
+            capture.extras.push((name.into(), value.into()));
         });
         capture
     }

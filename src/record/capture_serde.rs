@@ -1,12 +1,15 @@
 //! A capture as a serde map.
 
 use super::Capture;
-use super::capture::{Extra, owned};
+use super::capture::Extra;
+use super::exact_json::ExactJson;
+use crate::cdxj::Value;
 use crate::row::Slot;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
-use serde::ser::{Error as _, Serialize, SerializeMap, Serializer};
+use serde::ser::{Serialize, SerializeMap, Serializer};
 use std::fmt;
 
+/// With `serde_json`, a member that is not a string keeps its spelling. Other formats get its value.
 impl Serialize for Capture {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(Some(self.members().count()))?;
@@ -18,10 +21,7 @@ impl Serialize for Capture {
         for (name, extra) in &self.extras {
             match extra {
                 Extra::Text(text) => map.serialize_entry(name, text)?,
-                Extra::Json(json) => {
-                    let value: serde_json::Value = serde_json::from_str(json).map_err(S::Error::custom)?;
-                    map.serialize_entry(name, &value)?;
-                }
+                Extra::Json(json) => map.serialize_entry(name, &ExactJson(&**json))?,
             }
         }
         map.end()
@@ -46,8 +46,9 @@ impl<'de> Visitor<'de> for Members {
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Capture, A::Error> {
         let mut capture = Capture::default();
-        while let Some((name, value)) = map.next_entry::<String, serde_json::Value>()? {
-            if let Some(extra) = owned(value) {
+        while let Some((name, ExactJson(json))) = map.next_entry::<String, ExactJson<String>>()? {
+            if json != "null" {
+                let extra = Extra::from(Value::Json(&json));
                 capture.push(&name, extra);
             }
         }

@@ -2,8 +2,11 @@
 
 mod capture;
 mod capture_serde;
+mod dialects;
+mod exact_json;
 pub(crate) mod extras;
 mod format;
+mod openwayback_names;
 mod view;
 
 pub use capture::Capture;

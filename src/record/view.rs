@@ -1,8 +1,8 @@
 //! A view of one line of any dialect.
 
 use super::{Format, extras};
-use crate::cdx::{self, Letters};
-use crate::cdxj::{self, members, openwayback, wacz};
+use crate::cdx::Letters;
+use crate::cdxj::{self, members};
 use crate::row::{Dialect, Row, Slot, line_view};
 use crate::value::RecordType;
 use std::borrow::Cow;
@@ -11,8 +11,8 @@ use std::borrow::Cow;
 ///
 /// Text that is not UTF-8 shows as `%E9`. A value with an odd form gives `None` from its typed
 /// accessor, and stays available through [`get`](Self::get). Records compare as their lines do.
-/// To edit one, make a [`Capture`](crate::Capture) of it. For a dialect's own fields, turn it into
-/// that dialect's record with `try_from`.
+/// For a dialect's own fields, turn it into that dialect's `Record` with `try_from`. To edit it, turn it into
+/// the dialect's `RecordBuf`, which keeps its bytes, or into a [`Capture`](crate::Capture), which has no dialect.
 ///
 /// ```
 /// let index = " CDX N b a s e\norg,example)/ 20240102030405 http://example.org/ n/a 192.0.2.7\n";
@@ -62,6 +62,17 @@ impl<'a> Record<'a> {
         common.or_else(|| self.extra(name)).or_else(|| is_json.then(|| members::get(&self.row, name))?)
     }
 
+    /// The name and the text of each value, by its name in CDXJ: the common fields in pywb's order, then the others.
+    pub fn members(&self) -> impl Iterator<Item = (Cow<'_, str>, Cow<'_, str>)> {
+        let mut others = Vec::new();
+        extras::for_each(&self.row, &self.letters, &mut |name, value| {
+            others.extend(value.text().map(|text| (self.row.fields.detach(name), text)));
+        });
+        let common =
+            Slot::COMMON.into_iter().filter_map(|(slot, name)| Some((name.into(), self.row.text(slot)?.into())));
+        common.chain(others)
+    }
+
     fn extra(&self, wanted: &str) -> Option<Cow<'_, str>> {
         let mut last = None;
         extras::for_each(&self.row, &self.letters, &mut |name, value| {
@@ -104,31 +115,3 @@ impl Format {
         }
     }
 }
-
-macro_rules! dialect_record {
-    ($module:ident, $dialect:ident $(, $letters:ident)?) => {
-        impl<'a> From<$module::Record<'a>> for Record<'a> {
-            #[inline]
-            fn from(record: $module::Record<'a>) -> Self {
-                Self { $($letters: record.$letters,)? ..Self::of_json(record.row) }
-            }
-        }
-
-        /// A record of another dialect is given back.
-        impl<'a> TryFrom<Record<'a>> for $module::Record<'a> {
-            type Error = Record<'a>;
-
-            #[inline]
-            fn try_from(record: Record<'a>) -> Result<Self, Record<'a>> {
-                match record.row.flags.dialect {
-                    Dialect::$dialect => Ok(Self { row: record.row $(, $letters: record.$letters)? }),
-                    _ => Err(record),
-                }
-            }
-        }
-    };
-}
-
-dialect_record!(cdx, Cdx, letters);
-dialect_record!(wacz, Cdxj);
-dialect_record!(openwayback, OpenWayback);

@@ -21,6 +21,16 @@ macro_rules! common_accessors {
             self.row.text($crate::row::Slot::Url)
         }
 
+        /// The host of the URL in lower case, without its port. A URL needs no scheme; `dns:` and the like have no host.
+        pub fn host(&self) -> Option<std::borrow::Cow<'_, str>> {
+            $crate::surt::host_of(self.url()?)
+        }
+
+        /// The URL as a browser parses it. One with no scheme is taken to be `http`.
+        pub fn parsed_url(&self) -> Option<url::Url> {
+            $crate::surt::parse_url(self.url()?)
+        }
+
         /// The media type of the payload. In every dialect it is `warc/revisit` for a revisit.
         #[inline(always)]
         pub fn mime(&self) -> Option<&str> {
@@ -37,6 +47,17 @@ macro_rules! common_accessors {
         #[inline(always)]
         pub fn digest(&self) -> Option<$crate::value::Digest<'_>> {
             self.row.digest()
+        }
+
+        /// Where a redirect leads, as the index has it.
+        #[inline]
+        pub fn redirect(&self) -> Option<&str> {
+            self.row.text($crate::row::Slot::Redirect)
+        }
+
+        /// What the page's robots meta tag forbids; `None` also if it is not letters.
+        pub fn robot_flags(&self) -> Option<$crate::value::RobotFlags<'_>> {
+            $crate::value::RobotFlags::parse(self.row.text($crate::row::Slot::RobotFlags)?)
         }
 
         /// The size of the archive record as it is stored; `None` also if it is not a number.
@@ -82,6 +103,14 @@ macro_rules! line_view {
             /// The same record, owning a copy of its line.
             pub fn into_owned(self) -> $type<'static> {
                 $type { row: self.row.into_owned() $(, $field: self.$field)? }
+            }
+        }
+
+        impl<'a> $type<'a> {
+            /// The common values, which borrow from the input and so outlive the record.
+            #[inline]
+            pub fn into_parts(self) -> $crate::row::Parts<'a> {
+                $crate::row::Parts::of(&self.row)
             }
         }
 

@@ -122,6 +122,12 @@ impl Row<'_> {
         Digest::parse(self.text(Slot::Digest)?)
     }
 
+    /// The same row, borrowing its line.
+    #[inline]
+    pub(crate) fn borrowed(&self) -> Row<'_> {
+        Row { fields: self.fields.borrowed(), flags: self.flags }
+    }
+
     pub(crate) fn into_owned(self) -> Row<'static> {
         Row { fields: self.fields.into_owned(), flags: self.flags }
     }

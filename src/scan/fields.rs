@@ -105,11 +105,28 @@ impl<'a> Fields<'a> {
         self.in_line(slot, 0).or_else(|| self.unspanned.as_ref()?[slot].as_deref())
     }
 
+    /// `text` for as long as the input lives: borrowed from it if it lies in the line, and else a copy.
+    #[inline(always)]
+    pub(crate) fn detach(&self, text: &str) -> Cow<'a, str> {
+        let Cow::Borrowed(line) = self.line else { return Cow::Owned(text.into()) };
+        let start = text.as_ptr().addr().wrapping_sub(line.as_ptr().addr());
+        match line.get(start..).and_then(|rest| rest.get(..text.len())) {
+            // SAFETY: these are the very bytes of `text`, by address and length, and they cannot change while borrowed.
+            Some(bytes) => Cow::Borrowed(unsafe { std::str::from_utf8_unchecked(bytes) }),
+            None => Cow::Owned(text.into()),
+        }
+    }
+
     /// The number in a field of 1 to 16 digits that ends at least 16 bytes into the line.
     #[inline(always)]
     pub(crate) fn number(&self, slot: usize) -> Option<u64> {
         let Span { start, length } = self.spans[slot];
         super::digits::number(self.line.get(..usize::from(start) + usize::from(length))?.last_chunk()?, length.into())
+    }
+
+    #[inline]
+    pub(crate) fn borrowed(&self) -> Fields<'_> {
+        Fields { spans: self.spans, line: Cow::Borrowed(&self.line), unspanned: self.unspanned.clone() }
     }
 
     #[inline]

@@ -58,6 +58,10 @@ impl<'a> Digest<'a> {
         Some(Self { text: Cow::Borrowed(text), form })
     }
 
+    pub(crate) fn parse_cow(text: Cow<'a, str>) -> Option<Self> {
+        Some(Self { form: Digest::parse(&text)?.form, text })
+    }
+
     /// The digest as it was spelled.
     #[inline]
     pub fn as_str(&self) -> &str {

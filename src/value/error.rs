@@ -22,4 +22,7 @@ pub enum Error {
     /// The text is not one word.
     #[error("a record type is one word, such as response or revisit")]
     RecordType,
+    /// The text is not letters.
+    #[error("robot flags are single letters, such as AFI")]
+    RobotFlags,
 }

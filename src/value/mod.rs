@@ -8,6 +8,7 @@ mod hasher;
 mod location;
 pub(crate) mod number;
 mod record_type;
+mod robot_flags;
 mod timestamp;
 mod timestamp_text;
 
@@ -17,6 +18,7 @@ pub use error::Error;
 pub(crate) use hasher::Hasher;
 pub use location::Location;
 pub use record_type::RecordType;
+pub use robot_flags::RobotFlags;
 pub use timestamp::{Precision, Timestamp};
 
 /// Serializes a value as its `Display` text, and deserializes it with `FromStr`.
@@ -42,3 +44,4 @@ serde_as_text!(Timestamp, Timestamp);
 serde_as_text!(Digest<'_>, Digest<'static>);
 serde_as_text!(Location<'_>, Location<'static>);
 serde_as_text!(RecordType, RecordType);
+serde_as_text!(RobotFlags<'_>, RobotFlags<'static>);

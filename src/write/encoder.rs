@@ -5,7 +5,7 @@ use super::{Summary, classic, json, openwayback, quick};
 use crate::cdxj::openwayback::{HEADER, Version};
 use crate::row::{Dialect, Slot};
 use crate::surt::{self, Profile};
-use crate::value::{Timestamp, number};
+use crate::value::number;
 use crate::{Format, Record, text};
 use std::ops::Range;
 
@@ -64,6 +64,10 @@ impl Encoder {
     #[inline]
     pub(super) fn pending(&self) -> &[u8] {
         &self.buffer[self.written..]
+    }
+
+    pub(super) fn last_line(&self) -> &[u8] {
+        &self.buffer[self.previous.clone()]
     }
 
     pub(super) fn clear_pending(&mut self) {
@@ -165,6 +169,11 @@ fn key<'r>(
             if let Some(stored) = stored.filter(|key| key.contains("__wb_")) {
                 let (method, body) = (record.get("method"), record.get("requestBody"));
                 *computed = profile.rekey_request(url, stored, method.as_deref(), body.as_deref());
+            } else if stored.is_none()
+                && record.may_have_extras()
+                && let Some(method) = record.get("method")
+            {
+                *computed = profile.request_key(url, Some(&method), record.get("requestBody").as_deref());
             } else if profile.key_into(url, computed).is_err() {
                 computed.push_str(url);
             }
@@ -204,14 +213,10 @@ fn timestamp<'r>(
     if !form.nanosecond().is_multiple_of(finest) {
         summary.count_dropped("timestamp fraction");
     }
-    match unix_time(form).filter(|_| matches!(target, Format::Cdx(legend) if legend.has_unix_time())) {
+    match crate::cdx::write::unix_time(form).filter(|_| matches!(target, Format::Cdx(legend) if legend.has_unix_time()))
+    {
         Some(seconds) => out.push_str(itoa::Buffer::new().format(seconds)),
         None => out.push_str(form.spell_digits(digits).as_str()),
     }
     Some(out)
-}
-
-/// Seconds since 1970, if a reader would take them for that: 4 to 11 digits.
-fn unix_time(form: Timestamp) -> Option<i64> {
-    form.is_possible().then(|| form.unix_seconds()).filter(|seconds| (1000..100_000_000_000).contains(seconds))
 }

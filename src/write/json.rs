@@ -1,7 +1,7 @@
 //! Lines of CDXJ and jsonl.
 
 use super::writable::Line;
-use crate::cdxj::write::Block;
+use crate::cdxj::write::{Block, push_leading_field};
 use crate::row::{Dialect, OTHER, Slot};
 use crate::text;
 
@@ -31,23 +31,14 @@ pub(super) fn push_jsonl(out: &mut Vec<u8>, line: &Line<'_>, compact: bool) {
 #[inline(always)]
 pub(super) fn push_key_and_timestamp(out: &mut Vec<u8>, line: &Line<'_>) {
     let start = out.len();
-    text::push_field(out, line.key.unwrap_or("-"), b' ');
-    out.push(b' ');
     if line.has_plain_start {
+        text::push_field(out, line.key.unwrap_or("-"), b' ');
+        out.push(b' ');
         out.extend_from_slice(line.timestamp.unwrap_or("-").as_bytes());
     } else {
-        let timestamp = out.len();
-        text::push_field(out, line.timestamp.unwrap_or("-"), b' ');
-        if out[timestamp] == b'{' {
-            text::escape_in_place(out, timestamp);
-        }
-        // A reader takes a line with a tab before its block for tab-separated CDX.
-        if out[start..].contains(&b'\t') {
-            let fields = out.split_off(start);
-            fields
-                .iter()
-                .for_each(|&byte| if byte == b'\t' { out.extend(text::percent(byte)) } else { out.push(byte) });
-        }
+        push_leading_field(out, line.key, Slot::Key);
+        out.push(b' ');
+        push_leading_field(out, line.timestamp, Slot::Timestamp);
     }
     out.push(b' ');
     text::guard_line_start(out, start);

@@ -6,6 +6,7 @@
 mod classic;
 mod encoder;
 mod json;
+mod one_line;
 mod openwayback;
 mod output;
 mod quick;

@@ -1,20 +1,21 @@
 //! The types that a writer takes, and one view of their values for the encoders.
 
-use crate::cdxj::Value;
+use crate::cdx;
+use crate::cdxj::{Value, openwayback, wacz};
 use crate::record::extras;
 use crate::row::{Dialect, Slot};
 use crate::value::Timestamp;
 use crate::{Capture, Record};
 use std::borrow::Cow;
 
-/// What a [`Writer`](super::Writer) takes: a [`Record`] or a [`Capture`].
+/// What a [`Writer`](super::Writer) takes: a [`Record`], a [`Capture`], or any dialect's `Record` or `RecordBuf`.
 ///
 /// It cannot be implemented outside this crate.
 pub trait Writable: sealed::Sealed {}
 
 pub(super) mod sealed {
     pub trait Sealed {
-        fn as_any(&self) -> AnyRecord<'_>;
+        fn lend(&self, take: &mut dyn FnMut(AnyRecord<'_>));
     }
 
     #[derive(Clone, Copy, Debug)]
@@ -31,24 +32,46 @@ impl<T: Writable + ?Sized> Writable for &T {}
 
 impl sealed::Sealed for Record<'_> {
     #[inline]
-    fn as_any(&self) -> AnyRecord<'_> {
-        AnyRecord::Record(self)
+    fn lend(&self, take: &mut dyn FnMut(AnyRecord<'_>)) {
+        take(AnyRecord::Record(self));
     }
 }
 
 impl sealed::Sealed for Capture {
     #[inline]
-    fn as_any(&self) -> AnyRecord<'_> {
-        AnyRecord::Capture(self)
+    fn lend(&self, take: &mut dyn FnMut(AnyRecord<'_>)) {
+        take(AnyRecord::Capture(self));
     }
 }
 
 impl<T: Writable + ?Sized> sealed::Sealed for &T {
     #[inline]
-    fn as_any(&self) -> AnyRecord<'_> {
-        (**self).as_any()
+    fn lend(&self, take: &mut dyn FnMut(AnyRecord<'_>)) {
+        (**self).lend(take);
     }
 }
+
+macro_rules! dialects {
+    ($($module:ident $(: $letters:ident)?),*) => {$(
+        impl Writable for $module::Record<'_> {}
+        impl Writable for $module::RecordBuf {}
+
+        impl sealed::Sealed for $module::Record<'_> {
+            #[inline]
+            fn lend(&self, take: &mut dyn FnMut(AnyRecord<'_>)) {
+                let view = $module::Record { row: self.row.borrowed() $(, $letters: self.$letters.clone())? };
+                take(AnyRecord::Record(&view.into()));
+            }
+        }
+
+        impl sealed::Sealed for $module::RecordBuf {
+            fn lend(&self, take: &mut dyn FnMut(AnyRecord<'_>)) {
+                (**self).lend(take);
+            }
+        }
+    )*};
+}
+dialects!(cdx: letters, wacz, openwayback);
 
 impl<'r> AnyRecord<'r> {
     #[inline(always)]

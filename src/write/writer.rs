@@ -110,7 +110,7 @@ impl<W: Write> Writer<W> {
     #[inline]
     pub fn write(&mut self, record: &(impl Writable + ?Sized)) -> Result<(), Error> {
         self.output.check()?;
-        self.encoder.push(record.as_any());
+        record.lend(&mut |record| self.encoder.push(record));
         if self.encoder.pending().len() >= BUFFER { self.drain() } else { Ok(()) }
     }
 

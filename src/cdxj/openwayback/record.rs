@@ -1,37 +1,9 @@
-//! OpenWayback's CDXJ: a header, then lines of a key, a W3CDTF timestamp, a record type and a block.
+//! A view of one line of OpenWayback CDXJ.
 
-use super::{Error, block_accessors, general};
+use crate::cdxj::{Error, block_accessors, general};
 use crate::row::{Dialect, Row, Slot, line_view};
 use crate::value::{Digest, RecordType, Timestamp, number};
 use std::borrow::Cow;
-
-use std::str::FromStr;
-
-pub use super::version::Version;
-
-/// What a header line has before the version.
-pub(crate) const HEADER: &str = "!OpenWayback-CDXJ";
-
-impl Version {
-    /// The version of a file that has this header and the `earlier` ones.
-    pub(crate) fn join(self, earlier: Option<Self>) -> Result<Self, Error> {
-        if self.major != Self::CURRENT.major {
-            return Err(Error::MajorVersion(self));
-        }
-        Ok(earlier.map_or(self, |earlier| earlier.max(self)))
-    }
-}
-
-impl FromStr for Version {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let numbers = text.strip_prefix(HEADER).unwrap_or(text).trim_ascii();
-        let (major, minor) = numbers.split_once('.').ok_or(Error::Header)?;
-        let parse = |text: &str| number::parse(text.as_bytes()).and_then(|it| it.try_into().ok()).ok_or(Error::Header);
-        Ok(Self { major: parse(major)?, minor: parse(minor)? })
-    }
-}
 
 /// A view of one line of CDXJ in OpenWayback's dialect.
 ///

@@ -1,6 +1,6 @@
-//! The CDXJ of WACZ packages, pywb and Common Crawl: a key, a timestamp in digits, and a block.
+//! A view of one line of WACZ CDXJ.
 
-use super::{Error, block_accessors, general};
+use crate::cdxj::{Error, block_accessors, general};
 use crate::row::{Dialect, Row, line_view};
 use crate::value::Digest;
 use std::borrow::Cow;
@@ -44,10 +44,7 @@ impl<'a> Record<'a> {
 
     /// `recordDigest`: the digest of the whole archive record as it is stored.
     pub fn record_digest(&self) -> Option<Digest<'_>> {
-        match self.get("recordDigest")? {
-            Cow::Borrowed(text) => Digest::parse(text),
-            Cow::Owned(text) => text.parse().ok(),
-        }
+        Digest::parse_cow(self.get("recordDigest")?)
     }
 
     /// `method`: the request's method, which tools leave out for GET.

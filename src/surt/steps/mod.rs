@@ -6,3 +6,4 @@ pub(super) mod parts;
 pub(super) mod path;
 pub(super) mod query;
 pub(super) mod session;
+pub(super) mod url;

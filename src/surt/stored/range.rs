@@ -5,7 +5,8 @@ use super::respell;
 use super::split_key::{SplitKey, is_ipv4};
 use crate::surt::match_kind::Match;
 use crate::surt::steps::escape;
-use crate::surt::steps::parts::{self, Parts};
+use crate::surt::steps::parts;
+use crate::surt::steps::url::host_of_url;
 use crate::text;
 
 /// A set of keys that share a prefix, and so stand together in a sorted index.
@@ -165,11 +166,6 @@ impl Condition {
             Self::UrlAt { host, or_below } => host_of_url(rest).is_some_and(|found| is_at(found, host, *or_below)),
         }
     }
-}
-
-pub(super) fn host_of_url(url: &[u8]) -> Option<&[u8]> {
-    let (host, _) = parts::split_port(Parts::of(url)?.1.host_and_port());
-    Some(parts::trim_end(host, |byte| byte == b'.')).filter(|host| !host.is_empty())
 }
 
 fn is_at(found: &[u8], host: &str, or_below: bool) -> bool {

@@ -45,11 +45,29 @@ impl Profile {
             None if self == Self::Warcio => without_added_escapes(&body_arguments(url, stored_key).join("&")),
             None => body_arguments(url, stored_key).join("&"),
         };
-        let method = method.unwrap_or(stored_method).to_ascii_uppercase();
-        // warcio.js writes the separator even when nothing follows.
-        let body = Some(&*body).filter(|body| !body.is_empty() || self.is_warcio());
-        self.key_or_url(append_request(url, &method, body))
+        self.with_request(url, method.unwrap_or(stored_method), &body)
     }
+
+    /// The key of a line that has none, from its `url`, `method` and `requestBody`.
+    pub(crate) fn request_key(self, url: &str, method: Option<&str>, request_body: Option<&str>) -> String {
+        match method.filter(|method| !method.is_empty() && !method.eq_ignore_ascii_case("GET")) {
+            Some(method) if !is_request_key(url.as_bytes()) => {
+                self.with_request(url, method, request_body.unwrap_or_default())
+            }
+            _ => self.key_or_url(url),
+        }
+    }
+
+    fn with_request(self, url: &str, method: &str, body: &str) -> String {
+        // warcio.js writes the separator even when nothing follows.
+        let body = Some(body).filter(|body| !body.is_empty() || self.is_warcio());
+        self.key_or_url(append_request(without_fragment(url), &method.to_ascii_uppercase(), body))
+    }
+}
+
+/// A request would be dropped with the fragment if it came after it.
+fn without_fragment(url: &str) -> &str {
+    url.split_once('#').map_or(url, |(url, _)| url)
 }
 
 /// Decodes the escapes that warcio.js's URL parser added. They are the ones in upper case, as warcio.js lowers a

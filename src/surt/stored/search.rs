@@ -1,10 +1,11 @@
 //! From a URL to every key that its captures may be stored under.
 
-use super::range::{KeyRange, disjoint, host_of_url};
+use super::range::{KeyRange, disjoint};
 use crate::surt::match_kind::Match;
 use crate::surt::profile::Profile;
 use crate::surt::rules::Keep;
 use crate::surt::steps::parts::{self, Parts};
+use crate::surt::steps::url::host_of_url;
 use crate::surt::tools::aggressive::{self, Escapes};
 use crate::text;
 
