@@ -66,10 +66,10 @@ impl<'a> Findings<'a> {
     fn begin(&mut self, input: Input<'a>) {
         let (name, text) = match input {
             Input::Stream(stream) => (None, Ok(Text::Stream(stream))),
-            Input::Found(FoundIndex { name, kind: IndexKind::Lines { bytes, .. } }) => {
+            Input::Found(FoundIndex { name, kind: IndexKind::Lines { bytes, .. }, .. }) => {
                 (Some(name), bytes.stream().map(|stream| Text::Stream(stream as Box<dyn Read + Send>)))
             }
-            Input::Found(FoundIndex { name, kind: IndexKind::ZipNum(summary, shards) }) => {
+            Input::Found(FoundIndex { name, kind: IndexKind::ZipNum(summary, shards), .. }) => {
                 let mut sink = Sink::new(self.sink.repeats);
                 sink.file = Some(name.as_str().into());
                 (Some(name), Ok(Text::Blocks(Box::new(CheckedBlocks::new(summary, shards, self.options.limits, sink)))))

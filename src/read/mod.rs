@@ -24,6 +24,8 @@ pub(crate) use headers::is_header;
 pub(crate) use parser::LineParser;
 pub use reader::Reader;
 pub use records::{Records, records};
+#[cfg(feature = "index")]
+pub(crate) use unwrap::Input as Unwrapped;
 
 /// The options and the facts that both readers share, on their methods `decoder` and `decoder_mut`.
 macro_rules! shared_methods {

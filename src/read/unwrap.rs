@@ -89,14 +89,14 @@ impl<R: Read> Read for Inflated<R> {
 }
 
 /// The text of a stream.
-pub(super) struct Input<R> {
+pub(crate) struct Input<R> {
     stream: Peeked<Inflated<R>>,
     is_known: bool,
     utf16: Option<Utf16>,
 }
 
 impl<R: Read> Input<R> {
-    pub(super) fn new(stream: R) -> Self {
+    pub(crate) fn new(stream: R) -> Self {
         Self { stream: Peeked::new(Inflated::Unknown(Some(Peeked::new(stream)))), is_known: false, utf16: None }
     }
 
@@ -139,6 +139,13 @@ impl<R: Read> Input<R> {
             Some(utf16) => utf16.read(&mut self.stream, out),
             None => self.stream.read(out),
         }
+    }
+}
+
+#[cfg(feature = "index")]
+impl<R: Read> Read for Input<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        self.try_read(out)
     }
 }
 

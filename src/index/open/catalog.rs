@@ -29,11 +29,13 @@ pub(crate) struct Catalog {
     pub(crate) keeps_whole_keys: bool,
     pub(crate) found: Vec<FoundIndex>,
     pub(crate) packages: Vec<Wacz>,
+    /// Why files of a folder were refused.
+    pub(crate) skipped: Vec<Error>,
 }
 
 impl Catalog {
     pub(crate) fn new(limits: Limits) -> Self {
-        Self { limits, keeps_whole_keys: false, found: Vec::new(), packages: Vec::new() }
+        Self { limits, keeps_whole_keys: false, found: Vec::new(), packages: Vec::new(), skipped: Vec::new() }
     }
 
     pub(crate) fn add_path(&mut self, path: &Path) -> Result<(), Error> {
@@ -43,7 +45,10 @@ impl Catalog {
         }
         let paths = files_below(path).map_err(|error| Error::new(&name, None, error))?;
         let hint = "the folder has no index in it";
-        self.add_group(&name, hint, paths.iter().map(|path| candidate_at(path)))
+        let start = self.found.len();
+        self.add_group(&name, hint, true, paths.iter().map(|path| candidate_at(path)))?;
+        self.found[start..].iter_mut().for_each(|found| found.is_in_folder = true);
+        Ok(())
     }
 
     pub(crate) fn add_source(&mut self, name: &str, source: Arc<dyn Source>) -> Result<(), Error> {
@@ -60,11 +65,15 @@ impl Catalog {
         &mut self,
         name: &str,
         if_empty: &str,
+        is_folder: bool,
         group: impl Iterator<Item = Result<Candidate, Error>>,
     ) -> Result<(), Error> {
-        let start = self.found.len();
+        let (start, skipped) = (self.found.len(), self.skipped.len());
         for candidate in group {
-            self.add(candidate?)?;
+            match candidate.and_then(|candidate| self.add(candidate)) {
+                Err(error) if is_folder => self.skipped.push(error),
+                result => result?,
+            }
         }
         let mut added = self.found.split_off(start);
         let shards = added.iter().flat_map(|found| match &found.kind {
@@ -74,6 +83,9 @@ impl Catalog {
         let shards: HashSet<PathBuf> = shards.map(PathBuf::from).collect();
         added.retain(|found| !shards.contains(Path::new(&found.name)));
         if added.is_empty() {
+            if let Some(error) = self.skipped.drain(skipped..).next() {
+                return Err(error);
+            }
             return Err(Error::new(name, None, ErrorKind::NotSearchable(if_empty.into())));
         }
         self.found.append(&mut added);
@@ -123,7 +135,7 @@ impl Catalog {
             _ if is_optional && !begins_with_capture(head) => return Ok(()),
             _ => IndexKind::Lines { bytes, is_gzip: head.starts_with(text::GZIP_MAGIC) },
         };
-        self.found.push(FoundIndex { name, kind });
+        self.found.push(FoundIndex { name, kind, is_in_folder: false });
         Ok(())
     }
 
@@ -136,7 +148,7 @@ impl Catalog {
                 is_optional: !has_index_name(entry),
             })
         });
-        self.add_group(name, "the ZIP file has no index under indexes/, so it is no valid WACZ", entries)?;
+        self.add_group(name, "the ZIP file has no index under indexes/, so it is no valid WACZ", false, entries)?;
         self.packages.push(package);
         Ok(())
     }

@@ -9,6 +9,19 @@ use std::sync::Arc;
 pub(crate) struct FoundIndex {
     pub(crate) name: String,
     pub(crate) kind: IndexKind,
+    /// The caller named a folder and not this file, so its failure must not stop the rest.
+    pub(crate) is_in_folder: bool,
+}
+
+impl FoundIndex {
+    /// The lines as a stream, without compression and in UTF-8. Not for a ZipNum set.
+    #[allow(dead_code)]
+    pub(crate) fn text(&self) -> io::Result<Box<dyn Read + Send>> {
+        match &self.kind {
+            IndexKind::Lines { bytes, .. } => Ok(Box::new(crate::read::Unwrapped::new(bytes.stream()?))),
+            IndexKind::ZipNum(..) => Err(io::Error::other("a ZipNum set is read block by block")),
+        }
+    }
 }
 
 pub(crate) enum IndexKind {

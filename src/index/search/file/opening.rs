@@ -13,7 +13,7 @@ use crate::source::{Source, Storage};
 use std::sync::Arc;
 
 impl SortedFile {
-    pub(crate) fn open(FoundIndex { name, kind }: FoundIndex, settings: &mut Settings) -> Result<Self, Error> {
+    pub(crate) fn open(FoundIndex { name, kind, .. }: FoundIndex, settings: &mut Settings) -> Result<Self, Error> {
         settings.files += 1;
         let container = match kind {
             IndexKind::ZipNum(summary, shards) => Container::ZipNum(ZipNumSet::new(summary, shards, settings)),
