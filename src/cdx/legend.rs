@@ -175,14 +175,16 @@ impl Legend {
         Field(self.column_of(slot).map_or(LETTERS_OF[slot.index()][0], |column| self.letters.split().1[column]))
     }
 
-    /// This legend, with `field` as its last column if it has none.
-    pub(super) fn with_column(&self, field: Field) -> Self {
+    /// This legend, with `field` as its last column if it has none. No letter can be the delimiter, so such a
+    /// letter brings a delimiter that `line` does not have.
+    pub(super) fn with_column(&self, field: Field, line: &[u8]) -> Self {
         let letters = self.letters.split().1;
         if letters.contains(&field.0) {
-            self.clone()
-        } else {
-            Self::of(self.delimiter, &[letters, &[field.0]].concat())
+            return self.clone();
         }
+        let is_free = |byte: &u8| text::is_delimiter(*byte) && !line.contains(byte);
+        let other = || [b' ', b'\t'].into_iter().chain(1..b' ').find(is_free).unwrap_or(b' ');
+        Self::of(if field.0 == self.delimiter { other() } else { self.delimiter }, &[letters, &[field.0]].concat())
     }
 
     pub(crate) fn has_unix_time(&self) -> bool {

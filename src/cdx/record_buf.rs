@@ -4,7 +4,7 @@ use super::{Error, Field, Legend, Record, Value, general, write};
 use crate::row::{Slot, owned_line};
 use crate::surt::Profile;
 use crate::text;
-use crate::value::{Digest, Timestamp};
+use crate::value::{Digest, RobotFlags, Timestamp};
 use std::net::IpAddr;
 
 /// One line of classic CDX that is owned and can be edited. It has the getters of [`Record`].
@@ -62,10 +62,15 @@ impl RecordBuf {
         legend.parse_line(&line).map(Self::from)
     }
 
-    /// Sets every column with this letter.
+    /// Sets every column with this letter. A new letter that is the delimiter changes the delimiter.
+    ///
+    /// Text is not checked against the letter's type. A reader refuses a line that has a date of no known form
+    /// and no URL, key or media type to show that it is CDX.
     pub fn set<'v>(&mut self, field: Field, value: impl Into<Value<'v>>) -> &mut Self {
         let text = match value.into() {
             Value::Timestamp(timestamp) if field == Field::TIMESTAMP => self.spell(timestamp),
+            // The commas between flags say nothing, and escaped ones would not read as flags.
+            Value::RobotFlags(flags) => flags.as_str().replace(self.legend().delimiter(), ""),
             value => value.to_string(),
         };
         self.is_key_computed &= field != self.legend().field_of(Slot::Key);
@@ -119,19 +124,21 @@ impl RecordBuf {
     }
 
     fn put(&mut self, slot: Slot, text: &str) -> &mut Self {
+        if let Some(flags) = RobotFlags::parse(text).filter(|_| slot == Slot::RobotFlags) {
+            return self.set(Field::ROBOT_FLAGS, flags);
+        }
         self.put_column(self.legend().field_of(slot), text);
         self
     }
 
     fn put_column(&mut self, field: Field, text: &str) {
         let (before, time) = (self.legend(), self.timestamp());
-        let legend = before.with_column(field);
+        let legend = before.with_column(field, self.as_bytes());
         let mut escaped = Vec::new();
         text::push_field(&mut escaped, if text.is_empty() { "-" } else { text }, legend.delimiter);
         // A raw space that was repaired on reading could have another reading after the edit.
-        let kept = |bytes: &[u8]| match self.is_repaired() {
-            true => bytes.split(|&byte| byte == b' ').collect::<Vec<_>>().join(&b"%20"[..]),
-            false => bytes.to_vec(),
+        let kept = |bytes: &[u8]| {
+            bytes.split(|&byte| byte == legend.delimiter).collect::<Vec<_>>().join(&text::percent(legend.delimiter)[..])
         };
         let mut columns: Vec<Vec<u8>> = super::record::columns(&self.row, &self.letters).map(kept).collect();
         columns.resize(legend.count, Vec::new());
@@ -148,10 +155,12 @@ impl RecordBuf {
     fn of_columns(legend: &Legend, columns: &[Vec<u8>]) -> Self {
         let mut line = columns.join(&legend.delimiter);
         // The escape for a line that begins or ends oddly must not land on a delimiter.
-        if columns.first().is_some_and(Vec::is_empty) {
+        let mut guarded = line.clone();
+        text::guard_line_start(&mut guarded, 0);
+        if columns.first().is_some_and(Vec::is_empty) && guarded != line {
             line.insert(0, b'-');
         }
-        if columns.last().is_some_and(Vec::is_empty) {
+        if columns.last().is_some_and(Vec::is_empty) && matches!(legend.delimiter, b' ' | b'\t') {
             line.push(b'-');
         }
         write::guard_line(&mut line, 0);

@@ -14,9 +14,9 @@ use std::hash::{Hash, Hasher};
 ///
 /// Values have the names that CDXJ gives them. One that is made from an OpenWayback record has its
 /// key in the usual SURT spelling, and also knows its fields as `uri`, `hsc`, `ref` and so on. One with no
-/// key gets the `pywb` key of its URL, `method` and `requestBody` when it is written. Captures are equal if their values are, whatever the order of the members and the
-/// spelling of the timestamp and the digest. With serde it is the map of a
-/// [`Jsonl`](crate::Format::Jsonl) line.
+/// key gets the `pywb` key of its URL, `method` and `requestBody` when it is written. Captures are equal if their
+/// values are, whatever the order of the members and the spelling of the timestamp and the digest. With serde it is
+/// the map of a [`Jsonl`](crate::Format::Jsonl) line.
 ///
 /// ```
 /// use cdxkit::value::Location;
@@ -217,9 +217,12 @@ impl Capture {
             match (self.meaning(name), text.parse::<Location<'_>>()) {
                 (Meaning::Field(slot), _) => return self.put(slot, text.into_owned()),
                 (Meaning::Reference, Ok(location)) => return self.remove(name).set_location(&location),
-                (Meaning::Reference, Err(_)) => _ = self.remove(name),
-                (Meaning::Member, _) => {}
+                _ => {}
             }
+        }
+        if Slot::named(name).is_none() && self.meaning(name) != Meaning::Member {
+            // The field cannot hold this value, and must not keep its old one.
+            self.remove(name);
         }
         match (value, self.extras.iter().rposition(|(it, _)| it == name)) {
             (None, _) => return self.remove(name),
