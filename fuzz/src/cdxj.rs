@@ -5,7 +5,26 @@ use cdxkit::cdxj::{openwayback, wacz};
 use cdxkit::{Capture, Format, Record};
 use serde_json::Value;
 
+/// Any text as a member, as its name and as the key leaves a sound line with the same other members.
+macro_rules! edit {
+    ($dialect:ident, $format:expr, $line:expr) => {
+        if let Ok(record) = $dialect::Record::parse($line) {
+            let (text, mut edited) = (String::from_utf8_lossy($line), $dialect::RecordBuf::from(&record));
+            edited.set(&text, &*text);
+            assert_eq!(edited.get(&text).as_deref(), Some(&*text));
+            assert_eq!(edited.remove(&text).as_bytes(), record.as_bytes());
+            edited.set_key(&text).remove("url").set("title", &*text);
+            assert_eq!(only_record(&written(&edited, $format)).as_bytes(), edited.as_bytes());
+            let others = record.members().filter(|(name, _)| name != "url" && name != "title");
+            assert!(others.eq(edited.members().filter(|(name, _)| name != "title")));
+            assert_eq!($dialect::RecordBuf::from(Capture::from(&edited)).get("title").as_deref(), Some(&*text));
+        }
+    };
+}
+
 pub fn check(line: &[u8]) {
+    edit!(wacz, Format::Cdxj, line);
+    edit!(openwayback, Format::OpenWayback, line);
     // A blank at the end leaves a line to the general path, and changes nothing else.
     let padded = [line, b" \n"].concat();
     let usual = [line, &padded].map(|line| wacz::Record::parse(line).map(Record::from));

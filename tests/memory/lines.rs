@@ -2,8 +2,9 @@
 
 use crate::support::allocator::cost;
 use crate::support::{convert, generate};
+use cdxkit::cdxj::{openwayback, wacz};
 use cdxkit::check::Checker;
-use cdxkit::{Format, Limits, Reader, Writer};
+use cdxkit::{Format, Limits, Reader, Writer, cdx};
 use std::hint::black_box;
 use std::io::{self, Read};
 
@@ -34,6 +35,37 @@ fn a_plain_line_costs_no_allocation_to_parse() {
             }
         };
         assert_eq!(cost(parse).allocations, 0, "{format}");
+    }
+}
+
+#[test]
+fn the_parts_of_a_plain_line_cost_no_allocation_and_outlive_its_record() {
+    for format in FORMATS {
+        let index = convert(generate::cdx(1, 300), format);
+        let mut records = cdxkit::records(&index);
+        records.next();
+        let mut parts = Vec::with_capacity(600);
+        let collect = || {
+            for record in records.map(Result::unwrap) {
+                parts.push(record.clone().into_parts());
+                parts.push(match format {
+                    "cdx11" => cdx::Record::try_from(record).unwrap().into_parts(),
+                    "cdxj" => wacz::Record::try_from(record).unwrap().into_parts(),
+                    "openwayback" => openwayback::Record::try_from(record).unwrap().into_parts(),
+                    _ => record.into_parts(),
+                });
+            }
+        };
+        assert_eq!(cost(collect).allocations, 0, "{format}");
+        for (pair, record) in parts.chunks(2).zip(cdxkit::records(&index).skip(1).map(Result::unwrap)) {
+            let it = &pair[0];
+            assert_eq!(it, &pair[1]);
+            let texts = [&it.key, &it.url, &it.mime, &it.filename].map(Option::as_deref);
+            assert_eq!(texts, [record.key(), record.url(), record.mime(), record.filename()]);
+            assert_eq!((it.timestamp, it.status, &it.digest), (record.timestamp(), record.status(), &record.digest()));
+            assert_eq!((it.length, it.offset), (record.length(), record.offset()));
+        }
+        assert_eq!(parts.len(), 598);
     }
 }
 

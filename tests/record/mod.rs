@@ -1,4 +1,7 @@
 //! One line of each dialect, read, written and converted.
 
 mod dialects;
+mod edits;
+mod models;
 mod round_trips;
+mod specifications;
