@@ -94,6 +94,7 @@ pub use write::{Writer, WriterBuilder};
     include_str!("../README.md"),
     include_str!("../docs/archives.md"),
     include_str!("../docs/checking.md"),
+    include_str!("../docs/cookbook.md"),
     include_str!("../docs/formats.md"),
     include_str!("../docs/keys.md"),
     include_str!("../docs/limits.md"),
