@@ -19,6 +19,7 @@ pub struct Limits {
     pub(crate) index_headers: usize,
     pub(crate) block_size: usize,
     pub(crate) summary_size: usize,
+    pub(crate) loaded_indexes: usize,
     pub(crate) archive_header: usize,
     pub(crate) request_body: usize,
 }
@@ -32,6 +33,7 @@ impl Limits {
             index_headers: MIB,
             block_size: 64 * MIB,
             summary_size: 256 * MIB,
+            loaded_indexes: 64 * MIB,
             archive_header: MIB,
             request_body: 16 * MIB,
         }
@@ -72,6 +74,14 @@ impl Limits {
     #[must_use]
     pub const fn summary_size(mut self, bytes: usize) -> Self {
         self.summary_size = bytes;
+        self
+    }
+
+    /// The total text of the files that one `Index` loads into memory because they are unsorted, or compressed
+    /// as a whole. With 0, none is loaded. Default: 64 MiB.
+    #[must_use]
+    pub const fn loaded_indexes(mut self, bytes: usize) -> Self {
+        self.loaded_indexes = bytes;
         self
     }
 

@@ -32,6 +32,9 @@ pub enum ErrorKind {
     /// Lines are not in byte order, so the search may miss captures. It goes on as well as it can.
     #[error("the lines are out of order, so a search can miss captures; sort the index in byte order")]
     Unsorted,
+    /// Keys do not agree with their URLs, so the search may miss captures. It goes on as well as it can.
+    #[error("{0}")]
+    UnreliableKeys(String),
     /// A line that the search needs cannot be read. It goes on with the next.
     #[error("{cause}")]
     #[non_exhaustive]
@@ -84,6 +87,18 @@ impl Error {
         }
     }
 
+    /// What a search says of a file that was refused with this error.
+    pub(crate) fn as_left_out(&self) -> Self {
+        let cause = format!("left out of the search: {}", self.cause());
+        Self::new(&self.0.file, self.0.offset, ErrorKind::NotSearchable(cause))
+    }
+
+    fn cause(&self) -> String {
+        let cause = self.0.kind.to_string();
+        // An error from opening a file names it already.
+        cause.strip_prefix(&self.0.file).and_then(|rest| rest.strip_prefix(": ")).unwrap_or(&cause).into()
+    }
+
     /// Whether the same call can succeed later.
     pub(crate) fn would_block(&self) -> bool {
         matches!(&self.0.kind, ErrorKind::Io(error) if error.kind() == io::ErrorKind::WouldBlock)
@@ -92,10 +107,7 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { file, offset, kind } = &*self.0;
-        let cause = kind.to_string();
-        // An error from opening a file names it already.
-        let cause = cause.strip_prefix(file).and_then(|rest| rest.strip_prefix(": ")).unwrap_or(&cause);
+        let (Details { file, offset, .. }, cause) = (&*self.0, self.cause());
         match offset {
             Some(offset) => write!(f, "{file}: offset {offset}: {cause}"),
             None => write!(f, "{file}: {cause}"),

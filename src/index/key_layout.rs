@@ -8,6 +8,7 @@ use crate::row::Slot;
 use crate::surt::KeyRange;
 use crate::value::{Timestamp, number};
 use crate::{Format, Record, read, text};
+use std::borrow::Cow;
 use std::ops::Range;
 
 /// Sorts after whatever can follow a prefix in a line of UTF-8 or of any code page's text.
@@ -46,7 +47,9 @@ impl KeyLayout {
                 if fields.len() < 2 || ![Field::KEY, Field::CANONICAL_URL, Field::URL].contains(&fields[0]) {
                     return Err("its lines do not begin with a key or a URL; convert it to CDXJ and sort it");
                 }
-                let time = time("").filter(|_| fields[1] == Field::TIMESTAMP && !legend.has_unix_time());
+                // A short timestamp sorts before the longer ones of its period only if the delimiter sorts low.
+                let is_ordered = fields[1] == Field::TIMESTAMP && !legend.has_unix_time() && legend.delimiter() < '-';
+                let time = time("").filter(|_| is_ordered);
                 Ok(Self { lead: Vec::new(), delimiter: legend.delimiter() as u8, time })
             }
             Format::Jsonl => {
@@ -117,9 +120,49 @@ impl KeyLayout {
         ends.find(|&at| self.lead.is_empty() || !is_escaped(at)).unwrap_or(line.len())
     }
 
+    /// The start of `line`, up to and with the byte that ends its key.
+    pub(crate) fn head<'l>(&self, line: &'l [u8]) -> &'l [u8] {
+        line.get(..=self.key_end(line)).unwrap_or(line)
+    }
+
+    /// Whether this is classic CDX with another delimiter than the space, which a key then has percent-encoded.
+    #[inline]
+    fn escapes_delimiter(&self) -> bool {
+        self.delimiter != b' ' && self.lead.is_empty()
+    }
+
+    /// `key` with the escapes of the delimiter decoded. Keys and ranges are compared in this spelling.
+    #[inline]
+    pub(crate) fn unescaped<'k>(&self, key: &'k str) -> Cow<'k, str> {
+        if !self.escapes_delimiter() || !key.contains('%') {
+            return key.into();
+        }
+        key.replace(&*text::to_text(&text::percent(self.delimiter)), &char::from(self.delimiter).to_string()).into()
+    }
+
+    /// `range`, ready to be compared with what [`KeyLayout::key`] gives.
+    #[inline]
+    pub(crate) fn comparable(&self, range: KeyRange) -> KeyRange {
+        match self.unescaped(range.prefix()) {
+            Cow::Owned(prefix) => range.with_prefix(prefix),
+            Cow::Borrowed(_) => range,
+        }
+    }
+
+    /// Whether a search of `range` comes to `line` and takes it.
+    pub(crate) fn finds(&self, range: KeyRange, line: &[u8]) -> bool {
+        let range = self.comparable(range);
+        range.contains(self.key(line)) && line.starts_with(&self.prefix(&range))
+    }
+
     /// The value that the file is sorted by: the key of `line`, or the URL in its first column.
-    pub(crate) fn key<'l>(&self, line: &'l [u8]) -> std::borrow::Cow<'l, [u8]> {
+    pub(crate) fn key<'l>(&self, line: &'l [u8]) -> Cow<'l, [u8]> {
         let end = self.key_end(line);
+        if self.escapes_delimiter()
+            && let Ok(Cow::Owned(key)) = str::from_utf8(&line[..end]).map(|key| self.unescaped(key))
+        {
+            return key.into_bytes().into();
+        }
         let quoted = self.lead.len().checked_sub(1).and_then(|quote| line.get(quote..=end));
         match quoted.filter(|quoted| quoted.contains(&b'\\')).and_then(|it| serde_json::from_slice::<String>(it).ok()) {
             Some(key) => key.into_bytes().into(),
@@ -132,6 +175,7 @@ impl KeyLayout {
         let mut prefix = Vec::with_capacity(self.lead.len() + range.prefix().len() + 32);
         prefix.extend_from_slice(&self.lead);
         match &self.lead[..] {
+            [] if self.escapes_delimiter() => text::push_field(&mut prefix, range.prefix(), self.delimiter),
             [] => prefix.extend_from_slice(range.prefix().as_bytes()),
             // pywb's style has spaces, and escapes what is not ASCII.
             lead => push_escaped(&mut prefix, range.prefix(), lead.contains(&b' ')),

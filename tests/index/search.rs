@@ -209,10 +209,13 @@ fn a_folder_is_searched_without_its_shards_and_other_files() {
 }
 
 #[test]
-fn lines_out_of_order_are_told() {
+fn lines_out_of_order_are_told_if_there_is_no_room_to_sort_them() {
+    let in_memory = |text: Vec<u8>| {
+        IndexBuilder::new().limits(Limits::new().loaded_indexes(1000)).add_source("index", text).build().unwrap()
+    };
     let mut lines = crawl(20_000);
     lines.swap(700, 701);
-    let index = in_memory(lines.join("\n"));
+    let index = in_memory(lines.join("\n").into());
     let results = index.search(&Query::key(support::only_record(&lines[700]).key().unwrap())).unwrap();
     assert!(results.filter_map(Result::err).any(|error| matches!(error.kind(), ErrorKind::Unsorted)));
 
@@ -241,7 +244,8 @@ fn what_cannot_be_searched_says_what_to_do() {
         (b"PK\x03\x04 and no more".to_vec(), "truncated or corrupt"),
     ];
     for (bytes, expected) in cases {
-        let message = IndexBuilder::new().add_source("input", bytes).build().unwrap_err().to_string();
+        let builder = IndexBuilder::new().limits(Limits::new().loaded_indexes(2));
+        let message = builder.add_source("input", bytes).build().unwrap_err().to_string();
         assert!(message.starts_with("input: ") && message.contains(expected), "{message}");
     }
 }

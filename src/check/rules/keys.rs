@@ -3,7 +3,8 @@
 use crate::Record;
 use crate::check::code::Code;
 use crate::check::sink::{Quoted, Sink};
-use crate::surt::{self, Detector, Profile};
+use crate::index::key_layout::KeyLayout;
+use crate::surt::{self, Detector, Profile, by_url};
 
 /// Checks the keys of one file, and remembers which profiles they have fitted so far.
 #[derive(Default)]
@@ -23,15 +24,25 @@ impl KeyRules {
     /// evidence.
     pub(crate) fn check(&mut self, record: &Record<'_>, sink: &mut Sink) -> Option<u16> {
         let (url, key) = record.url().zip(record.key())?;
-        let fits = surt::fitting(url.as_bytes(), key.as_bytes())?;
+        // Under another delimiter than the space, the key has that delimiter percent-encoded.
+        let unescaped = || KeyLayout::of(record).map_or(key.into(), |layout| layout.unescaped(key));
+        let fits = match surt::fitting(url.as_bytes(), key.as_bytes()) {
+            Some(0) => surt::fitting(url.as_bytes(), unescaped().as_bytes()),
+            fits => fits,
+        };
+        if fits.is_none_or(|fits| fits == 0) {
+            let is_known = |key: &str| by_url::is_key_of(url.as_bytes(), key.as_bytes());
+            if !is_known(key) && !is_known(&unescaped()) {
+                sink.add(
+                    Code::UnknownKey,
+                    format_args!("{} is not the key of {} under any profile", Quoted(key), Quoted(url)),
+                );
+            }
+        }
+        let fits = fits?;
         let leading = self.0.leading();
         let name = |bits: u16| Profile::ALL[bits.trailing_zeros() as usize];
-        if fits == 0 {
-            sink.add(
-                Code::UnknownKey,
-                format_args!("{} is not the key of {} under any profile", Quoted(key), Quoted(url)),
-            );
-        } else if leading != 0 && leading & fits == 0 {
+        if fits != 0 && leading != 0 && leading & fits == 0 {
             let (own, usual) = (name(fits), name(leading));
             sink.add(
                 Code::MixedProfiles,

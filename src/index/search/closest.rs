@@ -1,4 +1,4 @@
-//! Orders the records of cursors by their distance from one instant.
+//! Orders the records of cursors by their distance from one instant, or from either end of time.
 //!
 //! The simple way is to read every record and sort by distance. But a cursor over one key runs away from the
 //! instant, so its last record gives the least distance that its other records can have. The cursor with the lowest
@@ -10,17 +10,43 @@ use super::query::Options;
 use crate::Record;
 use crate::index::{Error, ErrorKind};
 use crate::value::Timestamp;
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 /// Beyond this many records at the very same distance, they are given out as they come.
 const MAX_TIES: usize = 4096;
 
+/// Where distances are measured from.
+#[derive(Clone, Copy)]
+pub(super) enum Origin {
+    Instant(Timestamp),
+    /// Before all time, so that the earliest record comes first.
+    Past,
+    /// After all time, so that the latest record comes first.
+    Future,
+}
+
+/// A record, ordered as it is among those at the same distance.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Tied {
+    Forward(Record<'static>),
+    Backward(Reverse<Record<'static>>),
+}
+
+impl Tied {
+    fn into_record(self) -> Record<'static> {
+        let (Self::Forward(record) | Self::Backward(Reverse(record))) = self;
+        record
+    }
+}
+
 pub(super) struct ClosestMerge {
+    origin: Origin,
     target: i128,
     /// Each cursor, and the least distance that it can still give.
     cursors: Vec<(i128, Cursor)>,
     /// The records read but not yet returned, ordered by distance, by line, and then by arrival.
-    pool: BTreeSet<(i128, Record<'static>, u64)>,
+    pool: BTreeSet<(i128, Tied, u64)>,
     arrivals: u64,
     ties: usize,
     memory: usize,
@@ -31,9 +57,14 @@ fn memory_of(record: &Record<'_>) -> usize {
 }
 
 impl ClosestMerge {
-    pub(super) fn new(cursors: Vec<Cursor>, target: Timestamp) -> Self {
+    pub(super) fn new(cursors: Vec<Cursor>, origin: Origin) -> Self {
+        let target = match origin {
+            Origin::Instant(target) => target.instant(),
+            Origin::Past => i128::MIN / 4,
+            Origin::Future => i128::MAX / 4,
+        };
         let cursors = cursors.into_iter().map(|cursor| (i128::MIN, cursor)).collect();
-        Self { target: target.instant(), cursors, pool: BTreeSet::new(), arrivals: 0, ties: 0, memory: 0 }
+        Self { origin, target, cursors, pool: BTreeSet::new(), arrivals: 0, ties: 0, memory: 0 }
     }
 
     /// The nearest remaining record. The caller will ask for at most `wanted` more, so others can be dropped.
@@ -56,9 +87,14 @@ impl ClosestMerge {
             }
             self.arrivals += 1;
             self.memory += memory_of(&record);
-            self.pool.insert((after.map_or(i128::MAX, i128::abs), record, self.arrivals));
+            let (undated, record) = match self.origin {
+                Origin::Instant(_) => (i128::MAX, Tied::Forward(record)),
+                Origin::Past => (0, Tied::Forward(record)),
+                Origin::Future => (i128::MAX, Tied::Backward(Reverse(record))),
+            };
+            self.pool.insert((after.map_or(undated, i128::abs), record, self.arrivals));
             if self.pool.len() > wanted && options.collapse.is_none() {
-                self.memory -= self.pool.pop_last().map_or(0, |entry| memory_of(&entry.1));
+                self.memory -= self.pool.pop_last().map_or(0, |entry| memory_of(&entry.1.into_record()));
             }
             let limit = cursor.file.parser.limits.summary_size;
             if self.memory > limit {
@@ -68,7 +104,7 @@ impl ClosestMerge {
                 return Err(error);
             }
         }
-        let nearest = self.pool.pop_first().map(|(_, record, _)| record);
+        let nearest = self.pool.pop_first().map(|(_, record, _)| record.into_record());
         self.memory = self.memory.saturating_sub(nearest.as_ref().map_or(0, memory_of));
         Ok(nearest)
     }

@@ -2,12 +2,13 @@
 //!
 //! No state changes before a read has succeeded, so a read that would block can be tried again.
 
-use super::file::{LineBlock, PAGE, SortedFile};
+use super::file::{LineBlock, PAGE, SortedFile, stored_url};
 use super::query::Options;
 use crate::Record;
 use crate::index::{Error, ErrorKind};
 use crate::read::LineParser;
 use crate::surt::KeyRange;
+use crate::surt::by_url::{self, AskedUrl};
 use std::sync::Arc;
 
 /// Reads of a plain file double in size from a page to this, as a scan goes on.
@@ -18,9 +19,46 @@ pub(super) struct LineRange {
     pub(super) lower: Vec<u8>,
     pub(super) upper: Vec<u8>,
     pub(super) keys: Vec<KeyRange>,
+    /// The URL that the keys were made from. A line has to be for it.
+    pub(super) asked: Option<AskedUrl>,
+    /// Lines with other keys count too, if their URLs match.
+    pub(super) has_odd_keys: bool,
     pub(super) is_backward: bool,
     /// The lines have one key, and are in order of time.
     pub(super) is_by_time: bool,
+}
+
+enum Verdict {
+    Wanted,
+    Unwanted,
+    /// The key is the asked URL's and not the stored URL's, so one of the two is wrong.
+    Misfiled(String),
+}
+
+impl LineRange {
+    /// Judges a line by its URL. `record` is `None` for a bad line, and `has_key` says that its key is in a range.
+    #[inline]
+    fn judge(&self, record: Option<&Record<'_>>, line: &[u8], key: &[u8], has_key: bool) -> Verdict {
+        let Some(asked) = &self.asked else { return Verdict::Wanted };
+        let is_wanted = match (stored_url(record, line), record) {
+            (Some(url), _) if !has_key => asked.matches(url.as_bytes(), key),
+            (_, None) => true,
+            (Some(url), _) if asked.confirms(url.as_bytes(), key) => true,
+            (Some(url), _) if by_url::is_key_of(url.as_bytes(), key) || !asked.names_host() => false,
+            (Some(url), _) => {
+                let url: String = url.chars().take(200).collect();
+                return Verdict::Misfiled(format!(
+                    "a line with the key of this URL is left out, since it is for {url:?}"
+                ));
+            }
+            // With no URL to go by, only its type tells a DNS answer from the home page whose key it may have.
+            (None, Some(record)) => {
+                let is_page = || memchr::memmem::find(key, b")/").is_some() && record.mime() != Some("text/dns");
+                has_key && (asked.names_host() || !is_page())
+            }
+        };
+        if is_wanted { Verdict::Wanted } else { Verdict::Unwanted }
+    }
 }
 
 pub(super) struct Cursor {
@@ -55,6 +93,11 @@ impl Cursor {
         }
     }
 
+    /// Whether the records come in strict order of time.
+    pub(super) fn is_chronological(&self) -> bool {
+        self.range.is_by_time && self.file.key_layout.slack() == 0
+    }
+
     /// The next record that the options admit.
     pub(super) fn next(&mut self, options: &Options) -> Result<Option<Record<'static>>, Error> {
         while !self.is_done {
@@ -70,10 +113,19 @@ impl Cursor {
                 break;
             }
             let key = self.file.key_layout.key(line);
-            if !keys.iter().any(|range| range.contains(&key)) {
+            let has_key = keys.iter().any(|range| range.contains(&key));
+            if !has_key && !self.range.has_odd_keys {
                 continue;
             }
-            match self.parser.parse(line) {
+            let parsed = self.parser.parse(line);
+            match self.range.judge(parsed.as_ref().ok(), line, &key, has_key) {
+                Verdict::Wanted => {}
+                Verdict::Unwanted => continue,
+                Verdict::Misfiled(why) => {
+                    return Err(self.file.error(block.position(index), ErrorKind::UnreliableKeys(why)));
+                }
+            }
+            match parsed {
                 Ok(record) if options.admit(&record) => return Ok(Some(record.into_owned())),
                 Ok(_) => {}
                 Err(cause) => {

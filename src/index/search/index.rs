@@ -32,10 +32,10 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct Index(Arc<Contents>);
 
-#[derive(Clone, Default)]
 struct Contents {
     files: Vec<Arc<SortedFile>>,
     packages: Vec<Wacz>,
+    skipped: Vec<Error>,
 }
 
 /// Opens an [`Index`] over several files, over the caller's own storage, or with options.
@@ -81,15 +81,20 @@ impl Index {
     ///
     /// # Errors
     ///
-    /// [`ErrorKind::Unsorted`](crate::index::ErrorKind::Unsorted) if a file is far from sorted. Where only some
-    /// lines are out of order, that error is among the results instead.
+    /// [`ErrorKind::Unsorted`](crate::index::ErrorKind::Unsorted) if a file is far from sorted, and too large to
+    /// sort in memory. Where only some lines are out of order, that error is among the results instead.
     pub fn search(&self, query: &Query) -> Result<Search, Error> {
-        Search::new(&self.0.files, query)
+        Search::new(&self.0.files, &self.0.skipped, query)
     }
 
     /// The names of the plain files and ZipNum summaries that are searched.
     pub fn files(&self) -> impl Iterator<Item = &str> {
         self.0.files.iter().map(|file| &*file.name)
+    }
+
+    /// Why each file of a folder that cannot be searched was refused. Every search reports them too.
+    pub fn skipped(&self) -> &[Error] {
+        &self.0.skipped
     }
 
     /// The profiles whose keys a search by URL tries, in one file or another.
@@ -162,7 +167,8 @@ impl IndexBuilder {
     ///
     /// # Errors
     ///
-    /// If a file cannot be read or cannot be searched in place, or a folder or a WACZ has no index.
+    /// If a file cannot be read or searched, or a folder or a WACZ has no index. Such a file in a folder is only
+    /// [skipped](Index::skipped), as long as there is another to search.
     pub fn build(&self) -> Result<Index, Error> {
         let mut catalog = Catalog::new(self.limits);
         for input in &self.inputs {
@@ -173,10 +179,23 @@ impl IndexBuilder {
             }
         }
         let cache = Arc::new(Cache::new(self.cache_size));
-        let mut settings =
-            Settings { profile: self.profile, legend: self.legend.clone(), limits: self.limits, cache, files: 0 };
-        let files = catalog.found.into_iter().map(|found| SortedFile::open(found, &mut settings).map(Arc::new));
-        Ok(Index(Arc::new(Contents { files: files.collect::<Result<_, _>>()?, packages: catalog.packages })))
+        let (profile, legend, limits) = (self.profile, self.legend.clone(), self.limits);
+        let mut settings = Settings { profile, legend, limits, cache, room: limits.loaded_indexes, files: 0 };
+        let (mut files, mut skipped) = (Vec::new(), catalog.skipped);
+        for found in catalog.found {
+            let is_in_folder = found.is_in_folder;
+            let opened = SortedFile::open(found, &mut settings);
+            // A file that is far from sorted would fail every search.
+            match opened.and_then(|file| if is_in_folder { file.check_sample().map(|_| file) } else { Ok(file) }) {
+                Ok(file) => files.push(Arc::new(file)),
+                Err(error) if is_in_folder && !error.would_block() => skipped.push(error),
+                Err(error) => return Err(error),
+            }
+        }
+        if files.is_empty() && !skipped.is_empty() {
+            return Err(skipped.swap_remove(0));
+        }
+        Ok(Index(Arc::new(Contents { files, packages: catalog.packages, skipped })))
     }
 }
 

@@ -4,25 +4,34 @@ use super::cursor::{Cursor, LineRange};
 use super::file::SortedFile;
 use super::query::Query;
 use super::query::Target;
+use crate::surt::by_url::AskedUrl;
 use crate::surt::{self, KeyRange};
 use std::sync::Arc;
 
 pub(super) fn push_cursors(file: &Arc<SortedFile>, query: &Query, cursors: &mut Vec<Cursor>) {
-    let ranges = match &query.target {
-        Target::Key(key) => KeyRange::for_key(key, query.kind),
-        Target::Url(url) => surt::ranges_of_all(&file.profiles, &file.respelled, url, query.kind),
+    let layout = &file.key_layout;
+    let (ranges, asked, odd_starts) = match &query.target {
+        Target::Key(key) => (KeyRange::for_key(&layout.unescaped(key), query.kind), None, Vec::new()),
+        Target::Url(url) => {
+            let asked = AskedUrl::new(url.clone(), query.kind);
+            let odd_starts = file.odd_keys.line_starts(url, query.kind, &asked, layout);
+            (surt::ranges_of_all(&file.profiles, &file.respelled, url, query.kind), Some(asked), odd_starts)
+        }
     };
-    // A key range inside another shares that one's cursor, so that no line is returned twice.
-    let mut ranges: Vec<_> = ranges.into_iter().map(|range| (file.key_layout.prefix(&range), range)).collect();
-    ranges.sort_unstable();
-    let mut ranges = ranges.into_iter().peekable();
-    while let Some((prefix, range)) = ranges.next() {
-        let mut keys = vec![range];
-        keys.extend(
-            std::iter::from_fn(|| ranges.next_if(|(inner, _)| inner.starts_with(&prefix))).map(|(_, range)| range),
-        );
+    // Each span is what its lines begin with, and the range of their keys. With no range, their URLs decide.
+    let by_key = ranges.into_iter().map(|range| layout.comparable(range)).map(|it| (layout.prefix(&it), Some(it)));
+    let mut spans: Vec<_> = by_key.chain(odd_starts.into_iter().map(|start| (start, None))).collect();
+    spans.sort_unstable();
+    // A span inside another shares that one's cursor, so that no line is returned twice.
+    let mut spans = spans.into_iter().peekable();
+    while let Some((prefix, range)) = spans.next() {
+        let (mut has_odd_keys, mut keys) = (range.is_none(), Vec::from_iter(range));
+        while let Some((_, range)) = spans.next_if(|(inner, _)| inner.starts_with(&prefix)) {
+            has_odd_keys |= range.is_none();
+            keys.extend(range);
+        }
         let is_by_time =
-            keys.iter().all(|range| range.is_exact() && *range == keys[0]) && file.key_layout.can_seek_time();
+            !has_odd_keys && keys.iter().all(|range| range.is_exact() && *range == keys[0]) && layout.can_seek_time();
 
         let options = &query.options;
         let [from, to, closest] = [options.from, options.to, options.closest].map(|time| time.filter(|_| is_by_time));
@@ -30,7 +39,8 @@ pub(super) fn push_cursors(file: &Arc<SortedFile>, query: &Query, cursors: &mut 
         let middle = closest.map(|_| file.key_layout.lower_bound(&prefix, closest));
         let lower = if from.is_some() { file.key_layout.lower_bound(&prefix, from) } else { prefix };
         let mut push = |lower, upper, keys, is_backward| {
-            cursors.push(Cursor::new(file.clone(), LineRange { lower, upper, keys, is_backward, is_by_time }));
+            let range = LineRange { lower, upper, keys, asked: asked.clone(), has_odd_keys, is_backward, is_by_time };
+            cursors.push(Cursor::new(file.clone(), range));
         };
         match middle {
             Some(middle) => {

@@ -35,7 +35,7 @@ pub struct Query {
 
 #[derive(Clone)]
 pub(super) enum Target {
-    Url(Vec<u8>),
+    Url(Arc<[u8]>),
     Key(String),
 }
 

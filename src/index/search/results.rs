@@ -1,10 +1,11 @@
 //! Runs a query: one cursor for each range of each file, merged.
 
-use super::closest::ClosestMerge;
+use super::closest::{ClosestMerge, Origin};
+use super::cursor::Cursor;
 use super::file::SortedFile;
 use super::ordered::OrderedMerge;
 use super::plan;
-use super::query::{Options, Query};
+use super::query::{Options, Query, Target};
 use crate::Record;
 use crate::index::Error;
 use crate::surt::Match;
@@ -16,7 +17,7 @@ use std::sync::Arc;
 /// It goes on after an error: past a bad line or lines out of order, and without the range of a file
 /// that failed. After an error that [wants bytes](Error::wanted), it tries the same read again.
 pub struct Search {
-    /// Errors for the unsorted lines seen while the files were sampled. They are returned before any result.
+    /// What opening the files has shown may be missed. These errors are returned before any result.
     warnings: Vec<Error>,
     merge: Merge,
     options: Options,
@@ -31,14 +32,21 @@ enum Merge {
 }
 
 impl Search {
-    pub(super) fn new(files: &[Arc<SortedFile>], query: &Query) -> Result<Self, Error> {
+    pub(super) fn new(files: &[Arc<SortedFile>], skipped: &[Error], query: &Query) -> Result<Self, Error> {
         let (mut cursors, mut warnings, options) = (Vec::with_capacity(files.len()), Vec::new(), query.options.clone());
         for file in files {
             warnings.extend(file.check_sample()?);
+            if let Target::Url(url) = &query.target {
+                warnings.extend(file.doubt(url));
+            }
             plan::push_cursors(file, query, &mut cursors);
         }
+        warnings.extend(skipped.iter().rev().map(Error::as_left_out));
         let merge = match options.closest {
-            Some(target) => Merge::Closest(ClosestMerge::new(cursors, target)),
+            Some(target) => Merge::Closest(ClosestMerge::new(cursors, Origin::Instant(target))),
+            None if query.kind == Match::Exact && !cursors.iter().all(Cursor::is_chronological) => {
+                Merge::Closest(ClosestMerge::new(cursors, if options.reverse { Origin::Future } else { Origin::Past }))
+            }
             None => Merge::Ordered(OrderedMerge::new(cursors, query.kind == Match::Exact, options.reverse)),
         };
         Ok(Self { warnings, merge, left: options.limit.unwrap_or(usize::MAX), options, previous: None })

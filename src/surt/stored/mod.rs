@@ -1,5 +1,7 @@
 //! Working with keys that exist already: detecting, searching, converting and reading them.
 
+#[cfg(feature = "index")]
+pub(crate) mod by_url;
 pub(super) mod detect;
 pub(super) mod range;
 mod rekey;

@@ -104,6 +104,12 @@ impl KeyRange {
         Self { prefix, ..self }
     }
 
+    /// The same range with its prefix in another spelling.
+    #[cfg(feature = "index")]
+    pub(crate) fn with_prefix(self, prefix: String) -> Self {
+        Self { prefix, ..self }
+    }
+
     fn with_port(host: &str) -> Self {
         Self::new(format!("{host}:"), Condition::PortFollows)
     }

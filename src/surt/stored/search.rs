@@ -122,7 +122,7 @@ impl Profile {
         match self {
             Self::Wayback if url.starts_with(b"dns:") => each(format!("{key}/")),
             Self::Aggressive if url.iter().any(|&b| b == b'%' || !b.is_ascii_graphic()) => {
-                for escapes in [Escapes::Fewest, Escapes::Kept] {
+                for escapes in [Escapes::Fewest, Escapes::DecodedOnce, Escapes::Kept] {
                     if let Ok(key) = aggressive::key(Keep::default(), url, escapes) {
                         each(text::to_text(&key).into_owned());
                     }

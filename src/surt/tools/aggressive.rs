@@ -12,6 +12,8 @@ pub(in crate::surt) enum Escapes {
     Needed,
     /// Keeps only the escapes that a URL needs, even in the query.
     Fewest,
+    /// Decodes the URL once, as a form is decoded, so that `%252F` becomes `%2F`.
+    DecodedOnce,
     /// Keeps every escape of the URL.
     Kept,
 }
@@ -61,7 +63,10 @@ fn canonical_host(keep: Keep, host: &[u8]) -> Result<Vec<u8>, Error> {
 fn canonical_path(keep: Keep, path: &[u8], escapes: Escapes) -> Vec<u8> {
     let mut path = escaped(path);
     if escapes != Escapes::Kept {
-        path = escape::decode(&path, |byte| is_url_character(byte) && byte != b'?');
+        path = escape::decode(&path, |byte| match escapes {
+            Escapes::DecodedOnce => byte.is_ascii_graphic(),
+            _ => is_url_character(byte) && byte != b'?',
+        });
         path = escape::replace(&path, b"%20", b"+");
     }
     let mut path = path::without_doubled_slashes(path::resolve_as_browser(&path));
@@ -78,6 +83,7 @@ fn canonical_query(keep: Keep, query: &[u8], escapes: Escapes) -> Vec<u8> {
     let mut query = escape::decode(&escaped(query), |byte| match escapes {
         Escapes::Needed => is_unreserved(byte),
         Escapes::Fewest => is_url_character(byte),
+        Escapes::DecodedOnce => byte.is_ascii_graphic(),
         Escapes::Kept => false,
     });
     let length = query.len();

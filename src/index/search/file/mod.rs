@@ -2,6 +2,7 @@
 
 mod block;
 mod cache;
+mod odd_keys;
 mod opening;
 mod plain;
 mod sample;
@@ -11,6 +12,7 @@ mod zipnum;
 
 pub(super) use block::LineBlock;
 pub(super) use cache::Cache;
+pub(super) use odd_keys::stored_url;
 pub(super) use plain::PAGE;
 pub(super) use settings::Settings;
 pub(super) use sorted_file::SortedFile;

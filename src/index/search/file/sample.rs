@@ -1,12 +1,14 @@
 //! Learns a file's format, key profiles and order from a few of its blocks.
 
 use super::block::LineBlock;
+use super::odd_keys::{OddKeys, Suspect, stored_url};
 use super::sorted_file::{Container, SortedFile};
 use crate::cdx::Legend;
 use crate::index::key_layout::KeyLayout;
 use crate::index::{Error, ErrorKind};
-use crate::surt::{self, Detector, Profile};
+use crate::surt::{self, Detector, Match, Profile};
 use crate::{read, text};
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -16,22 +18,53 @@ const PIECE: u64 = 64 << 10;
 const ZIPNUM_BLOCKS: u64 = 8;
 /// How many lines of a piece or a block have their keys computed, unless the sample is all of the file.
 const KEYS_A_BLOCK: usize = 400;
+/// A file whose sample has odd keys is read whole if it has up to this much text, so that all of them are known.
+const WHOLE_IF_ODD: u64 = 16 << 20;
+/// How many times larger than its shards the text of a ZipNum set is taken to be.
+const USUAL_INFLATION: u64 = 8;
+/// The memory for the lines of a sample that may be odd. A sample with more of them does not count as whole.
+const MAX_SUSPECTS: usize = 32 << 20;
 
 impl SortedFile {
+    /// Samples the file. Its key layout is learned too, unless it is known from before the file was sorted.
     pub(super) fn learn_from_sample(&mut self, profile: Option<Profile>) -> Result<(), Error> {
+        self.sample(profile, false)?;
+        if self.odd_keys.expects_more() && self.disorder.is_none() && self.text_size() <= WHOLE_IF_ODD {
+            self.sample(profile, true)?;
+        }
+        Ok(())
+    }
+
+    /// The size of the text, which for a ZipNum set is an estimate.
+    pub(super) fn text_size(&self) -> u64 {
+        match &self.container {
+            Container::Plain(plain) => plain.body.end,
+            Container::ZipNum(zipnum) => {
+                zipnum.summary.entries().iter().map(|entry| u64::from(entry.length) * USUAL_INFLATION).sum()
+            }
+        }
+    }
+
+    fn sample(&mut self, profile: Option<Profile>, reads_all: bool) -> Result<(), Error> {
         let places = self.places();
         let (count, width) = match self.container {
             Container::Plain(_) => (PIECES, PIECE),
             Container::ZipNum(_) if profile.is_some() => (1, 1),
             Container::ZipNum(_) => (ZIPNUM_BLOCKS, 1),
         };
+        let count = if reads_all { u64::MAX } else { count };
         let count = count.min(places.end.div_ceil(width));
         let stride = if count > 1 { ((places.end - width) / (count - 1)).max(width) } else { 0 };
-        let (mut evidence, mut has_key_layout) = (Evidence::default(), false);
+        let (mut evidence, mut has_key_layout) = (Evidence::default(), reads_all || self.is_rearranged);
+        let mut is_whole = count * width >= places.end;
+        let mut fits_named = None;
         let (mut lines, mut lines_out_of_order) = (0, 0);
         let mut previous: Option<Arc<LineBlock>> = None;
         for start in (0..count).map(|index| index * stride) {
-            let Some(mut block) = self.sample_block(start)? else { continue };
+            let Some(mut block) = self.sample_block(start)? else {
+                is_whole = false;
+                continue;
+            };
             let is_first = !has_key_layout && block.text().iter().any(|byte| !byte.is_ascii_whitespace());
             if is_first {
                 has_key_layout = self.learn_key_layout(&block)?;
@@ -55,25 +88,54 @@ impl SortedFile {
             let mut parser = self.parser.clone();
             let step = if count * width >= places.end { 1 } else { block.len() / KEYS_A_BLOCK + 1 };
             for line in (0..block.len()).step_by(step).filter_map(|index| block.line(index)) {
-                let Ok(record) = parser.parse(line) else { continue };
-                self.key_layout.allow_for(&record);
-                if profile.is_none() {
-                    evidence.add(record.url(), &self.key_layout.key(line));
+                let record = parser.parse(line).ok();
+                record.iter().for_each(|record| self.key_layout.allow_for(record));
+                let url = || stored_url(record.as_ref(), line);
+                match profile {
+                    None => evidence.add_line(url(), line, &self.key_layout, record.is_some()),
+                    Some(_) if fits_named == Some(true) => {}
+                    Some(profile) => {
+                        let ranges = url().map(|url| profile.ranges(&*url, Match::Exact));
+                        let fits = ranges.map(|all| all.into_iter().any(|range| self.key_layout.finds(range, line)));
+                        let is_request = || {
+                            url().is_some_and(|url| {
+                                surt::by_url::is_request_key_of(
+                                    &[profile],
+                                    &[],
+                                    url.as_bytes(),
+                                    &self.key_layout.key(line),
+                                )
+                            })
+                        };
+                        fits_named = fits.map(|fits| fits || is_request()).or(fits_named);
+                    }
                 }
             }
             previous = Some(block).filter(|block| block.len() > 0).or(previous);
         }
         if let (Container::ZipNum(zipnum), false) = (&self.container, has_key_layout) {
-            zipnum.summary.entries().iter().take(100).for_each(|entry| evidence.add(None, zipnum.summary.hint(entry)));
+            zipnum
+                .summary
+                .entries()
+                .iter()
+                .take(100)
+                .for_each(|entry| _ = evidence.add(None, zipnum.summary.hint(entry)));
         }
         self.is_shuffled = lines_out_of_order > 2 + lines / 10;
         self.respelled = cover(std::mem::take(&mut evidence.respelled_fits));
+        let suspects = std::mem::take(&mut evidence.suspects);
+        is_whole &= evidence.suspects_size <= MAX_SUSPECTS;
         self.profiles = profile.map_or_else(|| evidence.profiles(), |profile| vec![profile]);
+        self.has_wrong_profile = fits_named == Some(false);
+        self.odd_keys = match profile {
+            None => OddKeys::among(suspects, is_whole, (&self.profiles, &self.respelled), &self.key_layout),
+            Some(_) => OddKeys::ignored(),
+        };
         Ok(())
     }
 
     /// Refuses a file with a second legend, since a search cannot know which lines that legend applies to.
-    fn check_legends(&self, block: &LineBlock) -> Result<(), Error> {
+    pub(super) fn check_legends(&self, block: &LineBlock) -> Result<(), Error> {
         let lines = block
             .text()
             .split(|&byte| byte == b'\n')
@@ -148,24 +210,45 @@ struct Evidence {
     /// Judges the records with request keys, which are weaker evidence.
     detector: Detector,
     has_surt_keys: bool,
+    /// The lines that no profile is yet known to find.
+    suspects: Vec<Suspect>,
+    suspects_size: usize,
 }
 
 impl Evidence {
-    fn add(&mut self, url: Option<&str>, key: &[u8]) {
+    fn add_line(&mut self, url: Option<Cow<'_, str>>, line: &[u8], layout: &KeyLayout, is_record: bool) {
+        let key = layout.key(line);
+        let fits = is_record && self.add(url.as_deref(), &key);
+        // A key can fit and still be spelled otherwise than a search spells it.
+        let is_plain = |key: &[u8]| key.iter().fold(true, |all, byte| all & byte.is_ascii_graphic());
+        let Some(url) = url.filter(|_| !(fits && matches!(key, Cow::Borrowed(key) if is_plain(key)))) else { return };
+        let head = layout.head(line);
+        self.suspects_size += size_of::<Suspect>() + url.len() + head.len();
+        if self.suspects_size <= MAX_SUSPECTS {
+            self.suspects.push(Suspect { url: url.into_owned(), head: head.into() });
+        }
+    }
+
+    /// Counts a record, and says whether a profile fits it.
+    fn add(&mut self, url: Option<&str>, key: &[u8]) -> bool {
         self.has_surt_keys |= key.split(|&byte| byte == b'/').next().is_some_and(|host| host.ends_with(b")"));
-        let Some(url) = url else { return };
-        match surt::fitting(url.as_bytes(), key) {
+        let Some(url) = url else { return false };
+        let (counts, fits) = match surt::fitting(url.as_bytes(), key) {
             Some(0) if key.starts_with(b"(") => {
                 let mut usual = String::new();
                 surt::respell_from_openwayback(&text::to_text(key), &mut usual);
-                if let Some(fits @ 1..) = surt::fitting(url.as_bytes(), usual.as_bytes()) {
-                    *self.respelled_fits.entry(fits).or_default() += 1;
-                }
+                (&mut self.respelled_fits, surt::fitting(url.as_bytes(), usual.as_bytes()).unwrap_or(0))
             }
-            Some(0) => {}
-            Some(fits) => *self.fits.entry(fits).or_default() += 1,
-            None => self.detector.add(url, key),
+            Some(fits) => (&mut self.fits, fits),
+            None => {
+                self.detector.add(url, key);
+                return false;
+            }
+        };
+        if fits != 0 {
+            *counts.entry(fits).or_default() += 1;
         }
+        fits != 0
     }
 
     fn profiles(self) -> Vec<Profile> {

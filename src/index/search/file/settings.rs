@@ -12,6 +12,8 @@ pub(crate) struct Settings {
     pub(crate) legend: Option<Legend>,
     pub(crate) limits: Limits,
     pub(crate) cache: Arc<Cache>,
+    /// How many more bytes of unsorted or compressed files may be loaded into memory.
+    pub(crate) room: usize,
     /// How many files have been opened. Each file takes the count as its number in the cache.
     pub(crate) files: usize,
 }

@@ -1,6 +1,7 @@
 //! One sorted index, plain or ZipNum, as blocks of lines that can be found and walked.
 
 use super::block::LineBlock;
+use super::odd_keys::OddKeys;
 use super::plain::PlainFile;
 use super::zipnum::ZipNumSet;
 use crate::index::key_layout::KeyLayout;
@@ -18,6 +19,11 @@ pub(crate) struct SortedFile {
     pub(crate) profiles: Vec<Profile>,
     /// The profiles whose keys this file holds in OpenWayback's spelling.
     pub(crate) respelled: Vec<Profile>,
+    pub(crate) odd_keys: OddKeys,
+    /// The caller named a profile, and no sampled line has its key.
+    pub(super) has_wrong_profile: bool,
+    /// The lines were sorted in memory, so their places are not those in the file.
+    pub(super) is_rearranged: bool,
     /// Where the sample was out of order: a block's place, and a position in its text.
     pub(super) disorder: Option<(u64, usize)>,
     pub(super) is_shuffled: bool,
@@ -72,9 +78,21 @@ impl SortedFile {
     /// An error for the position `at` in the text of the block whose text begins at `origin`.
     pub(crate) fn error(&self, (origin, at): (u64, usize), kind: ErrorKind) -> Error {
         match &self.container {
+            Container::Plain(_) if self.is_rearranged => Error::new(&self.name, None, kind),
             Container::Plain(_) => Error::new(&self.name, origin + at as u64, kind),
             Container::ZipNum(zipnum) => zipnum.error(origin, kind),
         }
+    }
+
+    /// An error if a search for `url` cannot be sure to find every capture.
+    pub(crate) fn doubt(&self, url: &[u8]) -> Option<Error> {
+        let why = match self.profiles.first().filter(|_| self.has_wrong_profile) {
+            Some(profile) => {
+                format!("no sampled line has a {profile} key, so a search by that profile can miss captures")
+            }
+            None => self.odd_keys.doubt(url)?,
+        };
+        Some(Error::new(&self.name, None, ErrorKind::UnreliableKeys(why)))
     }
 
     /// `Err` if the sample is far from sorted. `Ok(Some(_))` is a warning that a few of its lines are out of order.
