@@ -1,6 +1,7 @@
 //! A URL, or a request's body, under every profile.
 
 use cdxkit::surt::{Detector, KeyRange, Match, Profile, Request, RequestStyle};
+use cdxkit::{IndexBuilder, Query};
 
 pub fn check(input: &[u8]) {
     let text = String::from_utf8_lossy(input);
@@ -22,6 +23,7 @@ pub fn check(input: &[u8]) {
         assert!(profile.ranges(input, kind).is_sorted() && KeyRange::for_key(&text, kind).is_sorted());
     }
     let (url, stored) = text.split_once(' ').unwrap_or((&text, ""));
+    check_search(url, stored);
     assert!(stored.contains("__wb_") || profile.rekey(url, stored) == profile.key_or_url(url));
     if !profile.rekey(url, stored).is_empty() {
         let types =
@@ -30,5 +32,21 @@ pub fn check(input: &[u8]) {
         for style in [RequestStyle::Pywb, RequestStyle::CdxjIndexer, RequestStyle::Warcio] {
             assert!(request.encoded_body(style).chars().count() <= 4096);
         }
+    }
+}
+
+/// A line is found by its URL, or an error is given, whatever its key is.
+fn check_search(url: &str, key: &str) {
+    let escaped = url.chars().flat_map(|c| match c {
+        '"' | '\\' | '\0'..' ' => format!("\\u{:04x}", c as u32).chars().collect(),
+        _ => vec![c],
+    });
+    let line = format!("{key} 2024 {{\"url\": \"{}\"}}\n", escaped.collect::<String>());
+    let text = line + "org,a)/ 2024 {\"url\": \"http://a.org/\"}\n";
+    let Ok(index) = IndexBuilder::new().add_source("index", text).build() else { return };
+    for record in index.search(&Query::key("").matching(Match::Prefix)).unwrap().flatten() {
+        // A request is asked for with its body.
+        let Some(url) = record.url().filter(|_| !key.contains("__wb_")) else { continue };
+        assert!(index.search(&Query::url(url)).unwrap().any(|found| found.map_or(true, |found| found == record)));
     }
 }

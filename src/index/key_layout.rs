@@ -10,6 +10,7 @@ use crate::value::{Timestamp, number};
 use crate::{Format, Record, read, text};
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::Arc;
 
 /// Sorts after whatever can follow a prefix in a line of UTF-8 or of any code page's text.
 const AFTER_ALL: &[u8] = &[0xFF; 4];
@@ -131,13 +132,22 @@ impl KeyLayout {
         self.delimiter != b' ' && self.lead.is_empty()
     }
 
-    /// `key` with the escapes of the delimiter decoded. Keys and ranges are compared in this spelling.
+    /// A key or a URL with the escapes of the delimiter decoded. Keys and ranges are compared in this spelling.
     #[inline]
     pub(crate) fn unescaped<'k>(&self, key: &'k str) -> Cow<'k, str> {
         if !self.escapes_delimiter() || !key.contains('%') {
             return key.into();
         }
         key.replace(&*text::to_text(&text::percent(self.delimiter)), &char::from(self.delimiter).to_string()).into()
+    }
+
+    /// `url`, decoded if it was copied from a line whose delimiter is a character of `://`.
+    #[inline]
+    pub(crate) fn with_scheme_unescaped(&self, url: &Arc<[u8]>) -> Arc<[u8]> {
+        match matches!(self.delimiter, b':' | b'/') && memchr::memmem::find(url, b"://").is_none() {
+            true => self.unescaped(&text::to_text(url)).as_bytes().into(),
+            false => url.clone(),
+        }
     }
 
     /// `range`, ready to be compared with what [`KeyLayout::key`] gives.

@@ -127,8 +127,8 @@ fn another_scheme_is_tried_in_every_convention_though_the_sample_has_none() {
 
 #[test]
 fn a_search_says_so_if_keys_of_its_scheme_can_be_anywhere() {
-    let index = partly_sampled((0..100).map(|n| line(&format!("{n:03}.pdf"), &format!("video:{n}"))).collect());
-    assert!(found(&index, Query::url("video:50"))[0].contains("can miss captures"));
+    let index = partly_sampled((0..100).map(|n| line(&format!("{n:03}.pdf"), &format!("video:v{n}"))).collect());
+    assert!(found(&index, Query::url("video:v50"))[0].contains("can miss captures"));
     assert_eq!(found(&index, Query::url("h100.org")), ["http://h100.org/"]);
 }
 
@@ -162,6 +162,8 @@ fn every_delimiter_that_is_written_can_be_searched() {
             let index = open(support::convert(&text, &legend));
             let count = |query| index.search(&query).unwrap().map(Result::unwrap).count();
             assert_eq!(urls.map(|url| count(Query::url(url))), [1; 3], "{delimiter:?}");
+            let first = index.search(&Query::url(urls[0])).unwrap().next().unwrap().unwrap();
+            assert_eq!(count(Query::url(first.url().unwrap())), 1, "{delimiter:?}");
             assert_eq!(count(Query::url("a.org").matching(Match::Host)), 2, "{delimiter:?}");
             assert_eq!(count(Query::key("org,a)/").matching(Match::Domain)), 3, "{delimiter:?}");
         }

@@ -50,8 +50,11 @@ impl Ask {
             .collect();
         if let Some(target) = self.closest {
             found.sort_by_key(|record| time(record).duration_since(instant(target)).unwrap_or_else(|it| it.duration()));
-        } else if self.reverse {
-            found.reverse();
+        } else {
+            found.sort_by_key(|record| (self.kind == Match::Exact).then(|| time(record)));
+            if self.reverse {
+                found.reverse();
+            }
         }
         if self.collapse {
             found.dedup_by_key(|record| {

@@ -24,15 +24,15 @@ impl KeyRules {
     /// evidence.
     pub(crate) fn check(&mut self, record: &Record<'_>, sink: &mut Sink) -> Option<u16> {
         let (url, key) = record.url().zip(record.key())?;
-        // Under another delimiter than the space, the key has that delimiter percent-encoded.
-        let unescaped = || KeyLayout::of(record).map_or(key.into(), |layout| layout.unescaped(key));
+        // Under another delimiter than the space, a value has that delimiter percent-encoded.
+        let unescaped = |text| KeyLayout::of(record).unwrap_or_default().unescaped(text);
         let fits = match surt::fitting(url.as_bytes(), key.as_bytes()) {
-            Some(0) => surt::fitting(url.as_bytes(), unescaped().as_bytes()),
+            Some(0) => surt::fitting(url.as_bytes(), unescaped(key).as_bytes()),
             fits => fits,
         };
         if fits.is_none_or(|fits| fits == 0) {
-            let is_known = |key: &str| by_url::is_key_of(url.as_bytes(), key.as_bytes());
-            if !is_known(key) && !is_known(&unescaped()) {
+            let is_known = |url: &str, key: &str| by_url::is_key_of(url.as_bytes(), key.as_bytes());
+            if !is_known(url, key) && !is_known(&unescaped(url), &unescaped(key)) {
                 sink.add(
                     Code::UnknownKey,
                     format_args!("{} is not the key of {} under any profile", Quoted(key), Quoted(url)),

@@ -38,9 +38,9 @@ enum Verdict {
 impl LineRange {
     /// Judges a line by its URL. `record` is `None` for a bad line, and `has_key` says that its key is in a range.
     #[inline]
-    fn judge(&self, record: Option<&Record<'_>>, line: &[u8], key: &[u8], has_key: bool) -> Verdict {
+    fn judge(&self, record: Option<&Record<'_>>, url: Option<&str>, key: &[u8], has_key: bool) -> Verdict {
         let Some(asked) = &self.asked else { return Verdict::Wanted };
-        let is_wanted = match (stored_url(record, line), record) {
+        let is_wanted = match (url, record) {
             (Some(url), _) if !has_key => asked.matches(url.as_bytes(), key),
             (_, None) => true,
             (Some(url), _) if asked.confirms(url.as_bytes(), key) => true,
@@ -118,7 +118,8 @@ impl Cursor {
                 continue;
             }
             let parsed = self.parser.parse(line);
-            match self.range.judge(parsed.as_ref().ok(), line, &key, has_key) {
+            let url = stored_url(parsed.as_ref().ok(), line, &self.file.key_layout);
+            match self.range.judge(parsed.as_ref().ok(), url.as_deref(), &key, has_key) {
                 Verdict::Wanted => {}
                 Verdict::Unwanted => continue,
                 Verdict::Misfiled(why) => {

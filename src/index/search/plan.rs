@@ -13,6 +13,7 @@ pub(super) fn push_cursors(file: &Arc<SortedFile>, query: &Query, cursors: &mut 
     let (ranges, asked, odd_starts) = match &query.target {
         Target::Key(key) => (KeyRange::for_key(&layout.unescaped(key), query.kind), None, Vec::new()),
         Target::Url(url) => {
+            let url = &layout.with_scheme_unescaped(url);
             let asked = AskedUrl::new(url.clone(), query.kind);
             let odd_starts = file.odd_keys.line_starts(url, query.kind, &asked, layout);
             (surt::ranges_of_all(&file.profiles, &file.respelled, url, query.kind), Some(asked), odd_starts)

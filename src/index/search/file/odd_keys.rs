@@ -51,9 +51,13 @@ impl OddKeys {
             let key = layout.key(&head);
             let requested = by_url::requested_url(url.as_bytes(), &key);
             let has_line = |ranges: Vec<KeyRange>| ranges.into_iter().any(|range| layout.finds(range, &head));
-            if profiles.iter().any(|profile| has_line(profile.ranges(&requested, Match::Exact)))
-                || has_line(surt::ranges_of_all(&[], respelled, &requested, Match::Exact))
-            {
+            let is_found = |kind| {
+                profiles.iter().any(|profile| has_line(profile.ranges(&requested, kind)))
+                    || has_line(surt::ranges_of_all(&[], respelled, &requested, kind))
+            };
+            // An `ftp://` URL that is its own key is found by an exact search, but is not among the keys of its host.
+            let may_stand_apart = *key == *url.as_bytes() && surt::host_of(&url).is_some();
+            if is_found(Match::Exact) && (!may_stand_apart || is_found(Match::Host)) {
                 continue;
             }
             if !is_complete && !by_url::is_request_key_of(profiles, respelled, url.as_bytes(), &key) {
@@ -133,8 +137,8 @@ impl OddKeys {
 
 /// The URL of a line. If the line is bad, or a raw space in its key has shifted its fields, it is the `url` member.
 #[inline]
-pub(crate) fn stored_url<'l>(record: Option<&'l Record<'_>>, line: &'l [u8]) -> Option<Cow<'l, str>> {
-    record.and_then(Record::url).map(Cow::Borrowed).or_else(|| url_member(line).map(Cow::Owned))
+pub(crate) fn stored_url<'l>(record: Option<&'l Record<'_>>, line: &[u8], layout: &KeyLayout) -> Option<Cow<'l, str>> {
+    record.and_then(Record::url).map(|url| layout.unescaped(url)).or_else(|| url_member(line).map(Cow::Owned))
 }
 
 #[cold]

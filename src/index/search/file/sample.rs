@@ -90,7 +90,7 @@ impl SortedFile {
             for line in (0..block.len()).step_by(step).filter_map(|index| block.line(index)) {
                 let record = parser.parse(line).ok();
                 record.iter().for_each(|record| self.key_layout.allow_for(record));
-                let url = || stored_url(record.as_ref(), line);
+                let url = || stored_url(record.as_ref(), line, &self.key_layout);
                 match profile {
                     None => evidence.add_line(url(), line, &self.key_layout, record.is_some()),
                     Some(_) if fits_named == Some(true) => {}
