@@ -37,11 +37,7 @@ pub fn check(input: &[u8]) {
 
 /// A line is found by its URL, or an error is given, whatever its key is.
 fn check_search(url: &str, key: &str) {
-    let escaped = url.chars().flat_map(|c| match c {
-        '"' | '\\' | '\0'..' ' => format!("\\u{:04x}", c as u32).chars().collect(),
-        _ => vec![c],
-    });
-    let line = format!("{key} 2024 {{\"url\": \"{}\"}}\n", escaped.collect::<String>());
+    let line = format!("{key} 2024 {}\n", serde_json::json!({"url": url}));
     let text = line + "org,a)/ 2024 {\"url\": \"http://a.org/\"}\n";
     let Ok(index) = IndexBuilder::new().add_source("index", text).build() else { return };
     for record in index.search(&Query::key("").matching(Match::Prefix)).unwrap().flatten() {

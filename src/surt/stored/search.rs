@@ -143,8 +143,15 @@ impl Profile {
 pub(crate) fn ranges_of_all(profiles: &[Profile], respelled: &[Profile], url: &[u8], kind: Match) -> Vec<KeyRange> {
     let mut ranges: Vec<KeyRange> = profiles.iter().flat_map(|profile| profile.ranges(url, kind)).collect();
     for profile in respelled {
-        let own = if matches!(kind, Match::Host | Match::Domain) { Profile::OpenWayback } else { *profile };
-        ranges.extend(own.ranges(url, kind).into_iter().map(KeyRange::respelled));
+        if matches!(kind, Match::Host | Match::Domain) {
+            // The start of a host cannot be respelled, so whole keys are. A profile may keep a `www` that `pywb` drops.
+            let mut key = String::new();
+            super::respell::respell_to_openwayback(&profile.key_or_url(url), &mut key);
+            ranges.extend(KeyRange::for_openwayback_host(&key, kind == Match::Domain).into_iter().flatten());
+            ranges.extend(Profile::OpenWayback.ranges(url, kind));
+        } else {
+            ranges.extend(profile.ranges(url, kind).into_iter().map(KeyRange::respelled));
+        }
     }
     disjoint(ranges)
 }

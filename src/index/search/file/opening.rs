@@ -25,8 +25,8 @@ impl SortedFile {
         let mut loaded = 0;
         let container = match found.kind {
             IndexKind::ZipNum(summary, shards) => Container::ZipNum(ZipNumSet::new(summary, shards, settings)),
-            IndexKind::Lines { ref bytes, .. } => {
-                let source = with_random_access(&found, bytes, settings, &mut loaded);
+            IndexKind::Lines { ref bytes, is_gzip } => {
+                let source = with_random_access(&found, bytes, is_gzip, settings, &mut loaded);
                 let source = source.map_err(|kind| Error::new(&found.name, None, kind))?;
                 Container::Plain(PlainFile::new(&found.name, source, settings)?)
             }
@@ -93,6 +93,7 @@ impl SortedFile {
 fn with_random_access(
     found: &FoundIndex,
     bytes: &IndexBytes,
+    is_compressed: bool,
     settings: &Settings,
     loaded: &mut usize,
 ) -> Result<Arc<dyn Source>, ErrorKind> {
@@ -104,7 +105,7 @@ fn with_random_access(
         text.shrink_to_fit();
         Ok(Some(text).filter(|text| text.len() <= limit))
     };
-    let text = match (bytes, text::is_wrapped(&head)) {
+    let text = match (bytes, is_compressed || text::is_wrapped(&head)) {
         (IndexBytes::Source(source), false) => return Ok(source.clone()),
         (IndexBytes::Entry(package, name), false) => return Ok(package.open(name)?),
         (IndexBytes::Entry(..), true) => {
