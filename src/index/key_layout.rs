@@ -128,7 +128,7 @@ impl KeyLayout {
 
     /// Whether this is classic CDX with another delimiter than the space, which a key then has percent-encoded.
     #[inline]
-    fn escapes_delimiter(&self) -> bool {
+    pub(crate) fn escapes_delimiter(&self) -> bool {
         self.delimiter != b' ' && self.lead.is_empty()
     }
 

@@ -115,7 +115,7 @@ fn assert_promise(text: &str, container: Container) {
 }
 
 proptest! {
-    #![proptest_config(support::seeded(96))]
+    #![proptest_config(support::seeded(ProptestConfig::default().cases / 2))]
 
     #[test]
     fn every_line_is_found_by_its_url_before_and_after_conversion(

@@ -32,8 +32,8 @@ impl KeyRules {
         };
         if fits.is_none_or(|fits| fits == 0) {
             let is_known = |url: &str, key: &str| by_url::is_key_of(url.as_bytes(), key.as_bytes());
-            // A key that begins as a header does has a finding of its own.
-            let is_told = fits.is_none() && key.starts_with(['!', '@']);
+            // A key that begins as a header or a JSON block does has a finding of its own.
+            let is_told = fits.is_none() && key.starts_with(['!', '@', '{']);
             if !is_told && !is_known(url, key) && !is_known(&unescaped(url), &unescaped(key)) {
                 sink.add(
                     Code::UnknownKey,

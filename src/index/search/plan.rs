@@ -6,6 +6,8 @@ use super::query::Query;
 use super::query::Target;
 use crate::surt::by_url::AskedUrl;
 use crate::surt::{self, KeyRange};
+use crate::text;
+use std::borrow::Cow;
 use std::sync::Arc;
 
 pub(super) fn push_cursors(file: &Arc<SortedFile>, query: &Query, cursors: &mut Vec<Cursor>) {
@@ -16,7 +18,15 @@ pub(super) fn push_cursors(file: &Arc<SortedFile>, query: &Query, cursors: &mut 
             let url = &layout.with_scheme_unescaped(url);
             let asked = AskedUrl::new(url.clone(), query.kind);
             let odd_starts = file.odd_keys.line_starts(url, query.kind, &asked, layout);
-            (surt::ranges_of_all(&file.profiles, &file.respelled, url, query.kind), Some(asked), odd_starts)
+            let ranges_of = |url: &[u8]| surt::ranges_of_all(&file.profiles, &file.respelled, url, query.kind);
+            let mut ranges = ranges_of(url);
+            // A URL that was copied from a line has the delimiter escaped, though its key was made without that.
+            if layout.escapes_delimiter()
+                && let Cow::Owned(unescaped) = layout.unescaped(&text::to_text(url))
+            {
+                ranges.extend(ranges_of(unescaped.as_bytes()));
+            }
+            (ranges, Some(asked), odd_starts)
         }
     };
     // Each span is what its lines begin with, and the range of their keys. With no range, their URLs decide.
