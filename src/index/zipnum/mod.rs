@@ -21,7 +21,7 @@ pub use error::Error;
 pub use layout::Layout;
 pub use writer::{Report, Writer};
 
-pub(crate) use reader::{EMPTY_BLOCK, inflate, inflate_block};
+pub(crate) use reader::{EMPTY_BLOCK, inflate_block};
 pub(crate) use shards::Shards;
 pub(crate) use summary::Summary;
 pub(crate) use summary_line::is_summary;
