@@ -44,10 +44,7 @@ fn check(args: Args) -> common::Result {
     let mut output = BufWriter::new(Output::create(args.output.as_deref())?);
     for path in &args.inputs {
         let spinner = common::spinner(path);
-        let opened = match path.metadata() {
-            Ok(it) if !common::is_standard(path) && (it.is_file() || it.is_dir()) => checker.path(path),
-            _ => Ok(checker.stream(common::open(path)?)),
-        };
+        let opened = if common::is_standard(path) { Ok(checker.stream(io::stdin())) } else { checker.path(path) };
         let report = match opened {
             Ok(findings) if args.json => print_json(path, findings, &mut output)?,
             Ok(findings) => print_text(path, findings, args.repeats, &mut output)?,

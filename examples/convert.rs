@@ -3,20 +3,21 @@
 mod common;
 
 use cdxkit::cdx::Legend;
-use cdxkit::read::ErrorKind;
+use cdxkit::index::{NamedIndex, Opener};
 use cdxkit::surt::Profile;
-use cdxkit::{Format, Reader, WriterBuilder};
+use cdxkit::{Format, Writer, WriterBuilder};
 use clap::Parser;
 use common::Output;
+use indicatif::ProgressBar;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-/// Converts an index from any dialect of CDX or CDXJ, gzip or not, to another.
+/// Converts an index from any dialect of CDX or CDXJ, compressed or not, to another.
 ///
 /// Exit status: 0 all well, 1 some input was bad, 2 could not run.
 #[derive(Parser)]
 struct Args {
-    /// The index; `-` is standard input
+    /// An index file, a ZipNum summary, a WACZ or a folder; `-` is standard input
     #[arg(default_value = "-")]
     input: PathBuf,
     /// cdxj, openwayback, cdx11, cdx10, cdx9, jsonl, or a legend such as "N b a"
@@ -44,13 +45,18 @@ fn main() -> ExitCode {
 }
 
 fn convert(mut args: Args) -> common::Result {
-    let name = args.input.display();
     let format = args.to.take().or_else(|| args.legend.take().map(Format::Cdx)).ok_or("--to is missing")?;
-    let progress = common::progress(&[&args.input]);
-    let mut reader = Reader::new(progress.wrap_read(common::open(&args.input)?));
-    if let Some(legend) = args.legend {
-        reader = reader.with_legend(legend);
-    }
+    let opener = args.legend.take().into_iter().fold(Opener::new(), Opener::legend);
+    let opened =
+        if common::is_standard(&args.input) { opener.stream("-", std::io::stdin()) } else { opener.path(&args.input) };
+    let indexes = match opened {
+        Ok(indexes) => indexes,
+        Err(error) if common::is_failure(&error) => return Err(error.into()),
+        Err(error) => {
+            common::bad_input(error);
+            return Ok(());
+        }
+    };
     let mut options =
         WriterBuilder::new(format).compact(args.compact).gzip(common::is_gzip_name(args.output.as_deref()));
     if let Some(profile) = args.rekey {
@@ -59,46 +65,64 @@ fn convert(mut args: Args) -> common::Result {
     let mut output = Output::create(args.output.as_deref())?;
     let mut writer = options.build(&mut output);
 
-    let replaces_input = common::is_same_file(&args.input, args.output.as_deref());
-    let mut is_first = true;
-
-    loop {
-        match reader.next_record() {
-            Ok(Some(record)) if std::mem::take(&mut is_first) && record.url().is_none() => {
-                let record = record.into_owned();
-                if reader.headers().iter().any(|header| header.starts_with("!meta") && header.contains("cdxj-gzip")) {
-                    return Err(
-                        format!("{name}: this is a ZipNum summary, not an index; its shards hold the lines").into()
-                    );
-                }
-                writer.write(&record)?;
+    // No file may appear that passes for the whole, or that takes the place of a bad line's only copy.
+    let replaces_input = common::replaces(&args.input, args.output.as_deref());
+    let (progress, is_strict) = (common::progress(&[&args.input]), args.strict || replaces_input);
+    for index in indexes {
+        let can_go_on = match index {
+            Ok(index) if replaces_input && index.is_in_container() && args.input.is_file() => {
+                return Err(
+                    format!("{} is a WACZ or a ZipNum summary; write to another name", args.input.display()).into()
+                );
             }
-            Ok(Some(record)) => writer.write(&record)?,
-            Ok(None) => break,
-            Err(error) if matches!(error.kind(), ErrorKind::Io(_)) => return Err(format!("{name}: {error}").into()),
+            Ok(index) => copy(index, &mut writer, is_strict, &progress)?,
             Err(error) => {
-                progress.suspend(|| common::bad_input(format_args!("{name}: {error}")));
-                // No file may appear that passes for the whole, or that takes the place of a bad line's only copy.
-                if args.strict || error.is_fatal() || replaces_input {
-                    args.output
-                        .iter()
-                        .for_each(|path| common::note(format_args!("note: {} was not written", path.display())));
-                    return writer.finish().map(drop).map_err(Into::into);
-                }
+                common::bad_input(error);
+                !is_strict
             }
+        };
+        if !can_go_on {
+            args.output.iter().for_each(|path| common::note(format_args!("note: {} was not written", path.display())));
+            return writer.finish().map(drop).map_err(Into::into);
         }
     }
     let summary = writer.finish()?;
     output.commit()?;
     progress.finish_and_clear();
-
     common::report(&summary);
-    // The writer makes its own OpenWayback header.
-    if let Some(header) = reader.headers().iter().find(|header| !header.starts_with("!OpenWayback-CDXJ")) {
-        common::note(format_args!("note: header lines are not carried over, such as {header:.60}"));
-    }
-    if let Some(key) = reader.resume_key() {
-        common::note(format_args!("note: the server has more captures; its resume key is {key}"));
-    }
     Ok(())
+}
+
+/// Writes the records of one index, and says whether it was read to its end.
+fn copy(
+    index: NamedIndex<'_>,
+    writer: &mut Writer<&mut Output>,
+    is_strict: bool,
+    progress: &ProgressBar,
+) -> common::Result<bool> {
+    let name = index.name().to_owned();
+    let mut reader = index.reader_through(|stream| progress.wrap_read(stream))?;
+    loop {
+        match reader.next_record() {
+            Ok(Some(record)) => writer.write(&record)?,
+            Ok(None) => break,
+            Err(error) if common::is_read_failure(&error) => return Err(format!("{name}: {error}").into()),
+            Err(error) => {
+                progress.suspend(|| common::bad_input(format_args!("{name}: {error}")));
+                if is_strict || error.is_fatal() {
+                    return Ok(false);
+                }
+            }
+        }
+    }
+    progress.suspend(|| {
+        // The writer makes its own OpenWayback header.
+        if let Some(header) = reader.headers().iter().find(|header| !header.starts_with("!OpenWayback-CDXJ")) {
+            common::note(format_args!("note: header lines are not carried over, such as {header:.60}"));
+        }
+        if let Some(key) = reader.resume_key() {
+            common::note(format_args!("note: the server has more captures; its resume key is {key}"));
+        }
+    });
+    Ok(true)
 }

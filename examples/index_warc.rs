@@ -40,7 +40,7 @@ fn main() -> ExitCode {
 }
 
 fn index(args: Args) -> common::Result {
-    if args.archives.iter().any(|archive| common::is_same_file(archive, args.output.as_deref())) {
+    if args.archives.iter().any(|archive| common::replaces(archive, args.output.as_deref())) {
         return Err("the output would replace one of the archives".into());
     }
     let mut indexer = Indexer::new().format(args.to.clone()).profile(args.profile);

@@ -5,18 +5,17 @@ mod common;
 use cdxkit::cdx::Legend;
 use cdxkit::index::sort::{Error, Event, Input, Output, Sorter};
 use cdxkit::index::zipnum::{Layout, WriterBuilder};
-use cdxkit::read::ErrorKind;
 use clap::Parser;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-/// Sorts indexes of one format, gzip or not, in the byte order that a search needs.
+/// Sorts indexes of one format, compressed or not, in the byte order that a search needs.
 ///
 /// Exit status: 0 all well, 1 some input was bad, 2 could not run.
 #[derive(Parser)]
 struct Args {
-    /// The indexes; `-` is standard input
+    /// Index files, ZipNum summaries, WACZ packages or folders; `-` is standard input
     #[arg(default_value = "-", value_name = "INPUT")]
     inputs: Vec<PathBuf>,
     /// The memory to use, in bytes or with K, M, G or T; the rest goes to temporary files in TMPDIR
@@ -82,6 +81,7 @@ fn sort(args: Args) -> common::Result {
     let (progress, mut is_writing) = (common::progress(&args.inputs), false);
     let notify = |event: Event| match event {
         Event::BadLine { input, error, .. } => progress.suspend(|| common::bad_input(format_args!("{input}: {error}"))),
+        Event::Skipped { error, .. } => progress.suspend(|| common::bad_input(error)),
         Event::Reading { bytes, .. } => progress.set_position(bytes),
         Event::Writing { records, total, .. } => {
             if !std::mem::replace(&mut is_writing, true) {
@@ -112,7 +112,8 @@ fn count_lines(progress: &ProgressBar, total: u64) {
 
 fn is_bad_input(error: &Error) -> bool {
     match error {
-        Error::Read { error, .. } => !matches!(error.kind(), ErrorKind::Io(_)),
+        Error::Read { error, .. } => !common::is_read_failure(error),
+        Error::Open(_) => true,
         _ => matches!(error, Error::OutOfOrder { .. } | Error::LateHeader { .. } | Error::WouldLoseLines { .. }),
     }
 }

@@ -101,9 +101,24 @@ pub(crate) fn split_legend(line: &[u8]) -> Option<(u8, &[u8])> {
     }
 }
 
-/// Whether a file that begins like this is gzip or UTF-16.
+/// Whether a file that begins like this is gzip, Zstandard or UTF-16.
 pub(crate) fn is_wrapped(bytes: &[u8]) -> bool {
-    matches!(bytes, [0x1F, 0x8B, ..] | [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..])
+    is_compressed(bytes) || matches!(bytes, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..])
+}
+
+pub(crate) fn is_compressed(bytes: &[u8]) -> bool {
+    bytes.starts_with(GZIP_MAGIC) || is_zstd(bytes)
+}
+
+/// Whether `bytes` begin with a Zstandard frame, which may be a skippable one.
+pub(crate) fn is_zstd(bytes: &[u8]) -> bool {
+    matches!(bytes, [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..])
+}
+
+/// Whether more bytes are needed to tell if a file that begins like this is wrapped.
+pub(crate) fn may_be_wrapped(bytes: &[u8]) -> bool {
+    matches!(bytes, [] | [0x1F | 0xFF | 0xFE | 0x28 | 0x50..=0x5F] | [0x28, 0xB5] | [0x28, 0xB5, 0x2F])
+        || matches!(bytes, [0x50..=0x5F, 0x2A] | [0x50..=0x5F, 0x2A, 0x4D])
 }
 
 /// Whether `input` begins as the Wayback server's array of rows does, and not as an IPv6 key.
@@ -127,7 +142,7 @@ pub(crate) fn fields_before_block(line: &[u8]) -> Option<usize> {
 #[inline]
 pub(crate) fn guard_line_start(out: &mut Vec<u8>, start: usize) {
     let line = &out[start..];
-    if is_surely_record(line) && line[0] != b'{' {
+    if is_surely_record(line) && line[0] != b'{' && !is_zstd(line) {
         return;
     }
     if matches!(line, [b'!' | b'@' | b'#' | b' ' | b'\t', ..])

@@ -5,6 +5,7 @@ mod check;
 mod examples;
 mod fuzz;
 mod index;
+mod open;
 mod read;
 mod record;
 mod release;

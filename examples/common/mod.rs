@@ -2,10 +2,11 @@
 #![allow(dead_code, reason = "each program uses a part")]
 
 use cdxkit::index::OutputFile;
+use cdxkit::read::Lines;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::fmt::Display;
 use std::fs::File;
-use std::io::{self, BufRead, Read, Write};
+use std::io::{self, Read, Write};
 use std::path::Path;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -71,7 +72,11 @@ pub fn open(path: &Path) -> io::Result<Box<dyn Read + Send>> {
 
 /// A bar for the bytes of these inputs. It shows only if standard error is a terminal.
 pub fn progress(paths: &[impl AsRef<Path>]) -> ProgressBar {
-    let size = |path: &Path| path.metadata().ok().filter(|it| it.is_file() && !is_standard(path)).map(|it| it.len());
+    // The size of a package or a summary says nothing of how much will be read.
+    let is_container = |path: &Path| path.extension().is_some_and(|it| it == "wacz" || it == "idx" || it == "summary");
+    let size = |path: &Path| {
+        path.metadata().ok().filter(|it| it.is_file() && !is_standard(path) && !is_container(path)).map(|it| it.len())
+    };
     let (bar, template) = match paths.iter().map(|path| size(path.as_ref())).sum::<Option<u64>>() {
         Some(total) => (ProgressBar::new(total), "{wide_bar} {bytes}/{total_bytes} {eta}"),
         None => (ProgressBar::no_length(), "{spinner} {bytes} {bytes_per_sec}"),
@@ -95,6 +100,11 @@ pub fn is_failure(error: &cdxkit::index::Error) -> bool {
     matches!(error.kind(), cdxkit::index::ErrorKind::Io(cause) if cause.kind() != io::ErrorKind::InvalidData)
 }
 
+/// Whether the stream is at fault, rather than what it brings.
+pub fn is_read_failure(error: &cdxkit::read::Error) -> bool {
+    matches!(error.kind(), cdxkit::read::ErrorKind::Io(cause) if cause.kind() != io::ErrorKind::InvalidData)
+}
+
 /// Calls `each` with every URL and where it stood. For `-` they are the lines of standard input,
 /// and one that is too long is reported and given as `None`.
 pub fn for_each_url<W: Write>(
@@ -102,8 +112,7 @@ pub fn for_each_url<W: Write>(
     output: &mut W,
     mut each: impl FnMut(&mut W, Option<&[u8]>, &dyn Display) -> Result,
 ) -> Result {
-    const LIMIT: usize = 16 << 20;
-    let (mut input, mut line) = (io::BufReader::with_capacity(1 << 16, io::stdin()), Vec::new());
+    let mut lines = Lines::new(io::stdin());
     for url in urls {
         if url != "-" {
             each(output, Some(url.as_encoded_bytes()), &url.display())?;
@@ -111,28 +120,19 @@ pub fn for_each_url<W: Write>(
         }
         for number in 1u64.. {
             // Whoever feeds one URL at a time is waiting for its answer.
-            if input.buffer().is_empty() {
+            if !lines.is_ready() {
                 output.flush()?;
             }
-            line.clear();
-            if input.by_ref().take(LIMIT as u64 + 2).read_until(b'\n', &mut line)? == 0 {
-                break;
-            }
-            if number == 1 && matches!(line[..], [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] | [0x1F, 0x8B, ..]) {
-                return Err("-: the URLs are in UTF-16 or gzip; give them as plain UTF-8".into());
-            }
-            let url = line.strip_suffix(b"\n").unwrap_or(&line);
-            let url = url.strip_suffix(b"\r").unwrap_or(url);
-            let url = Some(url.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(url)).filter(|_| url.len() <= LIMIT);
-            if url.is_none() {
-                bad_input(format_args!(
-                    "-: line {number}: the line is longer than the line length limit of {LIMIT} bytes"
-                ));
-            }
+            let url = match lines.next_line() {
+                Ok(None) => break,
+                Ok(url) => url,
+                Err(error) if error.is_fatal() => return Err(format!("-: {error}").into()),
+                Err(error) => {
+                    bad_input(format_args!("-: {error}"));
+                    None
+                }
+            };
             each(output, url, &format_args!("-: line {number}"))?;
-            if url.is_none() && !line.ends_with(b"\n") {
-                input.skip_until(b'\n')?;
-            }
         }
     }
     Ok(())
@@ -172,9 +172,10 @@ impl Write for Output {
     }
 }
 
-pub fn is_same_file(input: &Path, output: Option<&Path>) -> bool {
-    let resolved = |path: &Path| path.canonicalize().ok().filter(|path| path.is_file());
-    output.and_then(resolved).is_some_and(|output| Some(output) == resolved(input))
+/// Whether `output` is the file `input`, or a file in the folder `input`.
+pub fn replaces(input: &Path, output: Option<&Path>) -> bool {
+    let output = output.and_then(|path| path.canonicalize().ok()).filter(|path| path.is_file());
+    output.is_some_and(|output| input.canonicalize().is_ok_and(|input| output.starts_with(input)))
 }
 
 /// Whether an output's name asks for gzip.

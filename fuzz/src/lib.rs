@@ -4,6 +4,7 @@ pub mod archive;
 pub mod cdx;
 pub mod cdxj;
 pub mod keys;
+pub mod package;
 pub mod reader;
 pub mod values;
 pub mod zipnum;

@@ -3,7 +3,7 @@
 use super::driver::{Findings, Input};
 use super::options::Options;
 use crate::cdx::Legend;
-use crate::index::open::Catalog;
+use crate::index::open::{Catalog, Stream};
 use crate::source::{Source, Storage};
 use crate::{Limits, index};
 use std::io::Read;
@@ -59,18 +59,18 @@ impl Checker {
         self
     }
 
-    /// Checks the lines of a stream, gzip or not.
+    /// Checks the lines of a stream, compressed or not. A WACZ is copied to a temporary file, and called `-`.
     pub fn stream<'a>(&self, stream: impl Read + Send + 'a) -> Findings<'a> {
-        Findings::new(self.options.clone(), vec![Input::Stream(Box::new(stream))])
+        Findings::new(self.options.clone(), vec![Input::Unknown(Box::new(stream))])
     }
 
-    /// Checks a file, a ZipNum set by its summary, or the indexes in a WACZ or a folder.
+    /// Checks what an [`Opener`](index::Opener) finds at `path`, and every entry of each WACZ.
     ///
     /// # Errors
     ///
     /// If it cannot be opened, has no index in it, or has a summary that cannot be loaded.
     pub fn path(&self, path: impl AsRef<Path>) -> Result<Findings<'static>, index::Error> {
-        self.found(|catalog| catalog.add_path(path.as_ref()))
+        self.found(|catalog| catalog.add_path_or_pipe(path.as_ref()))
     }
 
     /// Checks a file or a WACZ from any [`Source`]. Findings and errors use `name`.
@@ -83,7 +83,7 @@ impl Checker {
         name: impl Into<String>,
         source: impl Source + 'static,
     ) -> Result<Findings<'static>, index::Error> {
-        self.found(|catalog| catalog.add_source(&name.into(), Arc::new(source)))
+        self.found(|catalog| catalog.add_source(&name.into(), Arc::new(source)).map(|()| None))
     }
 
     /// Checks what `storage` has under `name`.
@@ -96,17 +96,14 @@ impl Checker {
         name: impl Into<String>,
         storage: impl Storage + 'static,
     ) -> Result<Findings<'static>, index::Error> {
-        self.found(|catalog| catalog.add_stored(&name.into(), Arc::new(storage)))
+        self.found(|catalog| catalog.add_stored(&name.into(), Arc::new(storage)).map(|()| None))
     }
 
     fn found(
         &self,
-        add: impl FnOnce(&mut Catalog) -> Result<(), index::Error>,
+        add: impl FnOnce(&mut Catalog) -> Result<Option<Stream<'static>>, index::Error>,
     ) -> Result<Findings<'static>, index::Error> {
-        let mut catalog = Catalog::new(self.options.limits);
-        catalog.keeps_whole_keys = true;
-        add(&mut catalog)?;
-        Ok(Findings::new(self.options.clone(), catalog.found.into_iter().map(Input::Found).collect()))
+        Ok(Findings::new(self.options.clone(), Input::all(&self.options, add)?))
     }
 }
 

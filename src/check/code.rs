@@ -43,7 +43,7 @@ macro_rules! codes {
 }
 
 codes! {
-    /// The file could not be read to its end: it failed, or its gzip is truncated or corrupt.
+    /// The file could not be read to its end: it failed, is of another type, or its compression is truncated or corrupt.
     Unreadable = "unreadable", Error;
     /// A line has no known format, or not the fields that its format has.
     BadLine = "bad-line", Error;
@@ -145,6 +145,16 @@ codes! {
     ShortSummaryKey = "short-summary-key", Warning;
     /// A ZipNum block is empty, or lacks its last line feed.
     OddBlock = "odd-block", Warning;
+    /// An entry of a WACZ cannot be read, or does not match its checksum.
+    BadEntry = "bad-entry", Error;
+    /// A line names an archive that its WACZ lacks.
+    MissingArchive = "missing-archive", Error;
+    /// A compressed archive or index is deflated again in its WACZ, so ReplayWeb.page cannot read it.
+    CompressedTwice = "compressed-twice", Error;
+    /// A plain archive is deflated in its WACZ, so no record can be read in place.
+    DeflatedArchive = "deflated-archive", Warning;
+    /// A WACZ has no `datapackage.json`.
+    NoDatapackage = "no-datapackage", Warning;
 }
 
 impl fmt::Display for Code {

@@ -5,16 +5,47 @@ use super::finding::Finding;
 use super::options::Options;
 use super::report::Report;
 use super::rules::lines::LineRules;
+use super::rules::package::{self, ArchiveRules};
 use super::rules::zipnum::CheckedBlocks;
 use super::sink::Sink;
 use crate::Reader;
-use crate::index::open::{FoundIndex, IndexKind};
+use crate::index;
+use crate::index::open::{Catalog, FoundIndex, IndexKind, Stream};
+use crate::source::Wacz;
+use std::collections::VecDeque;
 use std::fmt;
 use std::io::{self, Read};
 
 pub(super) enum Input<'a> {
-    Stream(Box<dyn Read + Send + 'a>),
+    /// A stream of which nothing has been read.
+    Unknown(Stream<'a>),
+    Lines(Stream<'a>),
     Found(FoundIndex),
+    Package(String, Wacz),
+    Refused(index::Error),
+}
+
+impl<'a> Input<'a> {
+    /// What there is to check in what `add` gives a catalog.
+    pub(super) fn all(
+        options: &Options,
+        add: impl FnOnce(&mut Catalog) -> Result<Option<Stream<'a>>, index::Error>,
+    ) -> Result<Vec<Self>, index::Error> {
+        let mut catalog = Catalog::new(options.limits);
+        (catalog.keeps_whole_keys, catalog.closes_files, catalog.has_legend) = (true, true, options.legend.is_some());
+        let mut inputs = Vec::from_iter(add(&mut catalog)?.map(Self::Lines));
+        inputs.extend(catalog.skipped.into_iter().map(Self::Refused));
+        // Each package comes just before its indexes, so that it is closed before the next is opened.
+        let mut found = catalog.found.into_iter().peekable();
+        for (name, package) in catalog.package_names.into_iter().zip(catalog.packages) {
+            let own = format!("{name}/indexes/");
+            inputs.extend(std::iter::from_fn(|| found.next_if(|it| it.package.is_none())).map(Self::Found));
+            inputs.push(Self::Package(name, package));
+            inputs.extend(std::iter::from_fn(|| found.next_if(|it| it.name.starts_with(&own))).map(Self::Found));
+        }
+        inputs.extend(found.map(Self::Found));
+        Ok(inputs)
+    }
 }
 
 /// The text of one index.
@@ -36,7 +67,7 @@ impl Read for Text<'_> {
 #[must_use]
 pub struct Findings<'a> {
     options: Options,
-    inputs: std::vec::IntoIter<Input<'a>>,
+    inputs: VecDeque<Input<'a>>,
     current: Option<Box<(Reader<Text<'a>>, LineRules)>>,
     sink: Sink,
     report: Report,
@@ -47,7 +78,7 @@ impl<'a> Findings<'a> {
         Self {
             sink: Sink::new(options.repeats),
             options,
-            inputs: inputs.into_iter(),
+            inputs: inputs.into(),
             current: None,
             report: Report::default(),
         }
@@ -64,8 +95,24 @@ impl<'a> Findings<'a> {
     }
 
     fn begin(&mut self, input: Input<'a>) {
+        let archives =
+            if let Input::Found(found) = &input { found.package.clone().map(ArchiveRules::new) } else { None };
         let (name, text) = match input {
-            Input::Stream(stream) => (None, Ok(Text::Stream(stream))),
+            Input::Unknown(stream) => {
+                return match Input::all(&self.options, |catalog| catalog.add_stream("-", stream)) {
+                    Ok(inputs) => self.inputs.extend(inputs),
+                    Err(error) => self.sink.add_at(0, Code::Unreadable, error.kind()),
+                };
+            }
+            Input::Package(name, package) => {
+                self.sink.file = Some(name.into());
+                return package::check_entries(&package, &mut self.sink);
+            }
+            Input::Refused(error) => {
+                self.sink.file = Some(error.file().into());
+                return self.sink.add_at(0, Code::Unreadable, error.kind());
+            }
+            Input::Lines(stream) => (None, Ok(Text::Stream(stream))),
             Input::Found(FoundIndex { name, kind: IndexKind::Lines { bytes, .. }, .. }) => {
                 (Some(name), bytes.stream().map(|stream| Text::Stream(stream as Box<dyn Read + Send>)))
             }
@@ -80,7 +127,7 @@ impl<'a> Findings<'a> {
             Ok(text) => {
                 let reader = Reader::new(text).with_limits(self.options.limits);
                 let reader = self.options.legend.clone().into_iter().fold(reader, Reader::with_legend);
-                self.current = Some(Box::new((reader, LineRules::new(self.options.keys))));
+                self.current = Some(Box::new((reader, LineRules::new(self.options.keys, archives))));
             }
             Err(error) => self.sink.add_at(1, Code::Unreadable, error),
         }
@@ -93,7 +140,7 @@ impl Iterator for Findings<'_> {
     fn next(&mut self) -> Option<Finding> {
         while self.sink.queue.is_empty() {
             let Some((reader, lines)) = self.current.as_deref_mut() else {
-                let input = self.inputs.next()?;
+                let input = self.inputs.pop_front()?;
                 self.begin(input);
                 continue;
             };

@@ -1,7 +1,7 @@
 //! Sorts, merges and searches indexes of any size: plain files, ZipNum sets and WACZ packages.
 //!
 //! An [`Index`] answers a [`Query`] with a [`Search`]. [`sort`] puts indexes in the order that this
-//! needs, and [`zipnum`] writes them compressed.
+//! needs, and [`zipnum`] writes them compressed. An [`Opener`] reads any input from start to end.
 
 mod error;
 pub(crate) mod key_layout;
@@ -13,5 +13,6 @@ pub(crate) mod threads;
 pub mod zipnum;
 
 pub use error::{Error, ErrorKind};
+pub use open::{Indexes, NamedIndex, Opener};
 pub use output_file::OutputFile;
 pub use search::{Collapse, Index, IndexBuilder, Query, Search};

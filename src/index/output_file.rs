@@ -49,7 +49,7 @@ impl OutputFile {
             return Ok(Self { file: File::create(path)?, hidden: None, path: path.into() });
         }
         // A link stays a link, and the file that it leads to is replaced.
-        let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+        let path = destination(path)?;
         let folder = path.parent().unwrap_or(&path);
         let hidden =
             tempfile::Builder::new().prefix(".").suffix(".partial").make_in(folder, |it| File::create_new(it))?;
@@ -60,14 +60,46 @@ impl OutputFile {
         Ok(Self { file, hidden: Some(hidden), path })
     }
 
-    /// Gives the file its name.
+    /// Gives the file its name. The bytes are on the disk before that, and the name before this returns.
     ///
     /// # Errors
     ///
-    /// If it cannot be renamed. What stood at the path then stays.
+    /// If it cannot be synced or renamed, and what stood at the path then stays; or if its folder cannot be synced.
     pub fn commit(self) -> io::Result<()> {
+        self.sync()?;
         drop(self.file);
-        self.hidden.map_or(Ok(()), |hidden| hidden.persist(&self.path)).map_err(|it| with_path(it.error, &self.path))
+        let Some(hidden) = self.hidden else { return Ok(()) };
+        hidden.persist(&self.path).map_err(|it| with_path(it.error, &self.path))?;
+        sync_folder_of(&self.path)
+    }
+
+    pub(crate) fn sync(&self) -> io::Result<()> {
+        if self.hidden.is_some() { sync(&self.file, &self.path) } else { Ok(()) }
+    }
+}
+
+/// Where `path` leads, also if it is a link to a file that does not exist yet.
+fn destination(path: &Path) -> io::Result<PathBuf> {
+    const MOST_LINKS: usize = 40;
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MOST_LINKS {
+        let Ok(target) = fs::read_link(&path) else { return Ok(path) };
+        path.pop();
+        path.push(target);
+    }
+    Err(io::Error::other("the symbolic links form a loop"))
+}
+
+/// Makes it last that `path` was renamed or removed. Windows cannot open a folder, nor can a user who may not list it.
+pub(crate) fn sync_folder_of(path: &Path) -> io::Result<()> {
+    path.parent().and_then(|folder| File::open(folder).ok()).map_or(Ok(()), |folder| sync(&folder, path))
+}
+
+fn sync(file: &File, path: &Path) -> io::Result<()> {
+    match file.sync_all() {
+        // Some file systems have no way to sync.
+        Err(error) if matches!(error.kind(), io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput) => Ok(()),
+        result => result.map_err(|error| with_path(error, path)),
     }
 }
 

@@ -1,14 +1,15 @@
 //! Reads indexes of any dialect, from bytes in memory ([`records`]) or from a stream ([`Reader`]).
 //!
 //! The format is told by the content, line by line. Line ends, byte-order marks, UTF-16, blank
-//! lines, comments and gzip make no difference. A line that cannot be read is an [`Error`], and
-//! reading goes on with the next one.
+//! lines, comments, gzip and Zstandard make no difference. A line that cannot be read is an [`Error`],
+//! and reading goes on with the next one. A file of a known other type, such as a WARC, is one fatal error.
 
 mod decoder;
 mod earlier_parts;
 mod error;
 mod headers;
 mod json_array;
+mod lines;
 mod one_line;
 mod parser;
 mod reader;
@@ -21,11 +22,12 @@ mod unwrap;
 pub(crate) use decoder::{Decoder, Oddity};
 pub use error::{Error, ErrorKind};
 pub(crate) use headers::is_header;
+pub use lines::Lines;
 pub(crate) use parser::LineParser;
 pub use reader::Reader;
 pub use records::{Records, records};
 #[cfg(feature = "index")]
-pub(crate) use unwrap::Input as Unwrapped;
+pub(crate) use unwrap::{Input as Unwrapped, foreign, gzip::Members};
 
 /// The options and the facts that both readers share, on their methods `decoder` and `decoder_mut`.
 macro_rules! shared_methods {

@@ -2,8 +2,8 @@
 
 use super::decoder::{Decoder, Next};
 use super::parser::{LineParser, LineSource};
-use super::unwrap::Input;
-use super::{Error, shared_methods};
+use super::unwrap::{Input, foreign};
+use super::{Error, ErrorKind, shared_methods};
 use crate::Record;
 use crate::scan::{Buffer, Marked};
 use std::fmt;
@@ -14,7 +14,7 @@ use std::path::Path;
 /// Small enough to stay in the processor's cache between being filled and being parsed.
 const BUFFER: usize = 128 << 10;
 
-/// Reads an index of any dialect from a stream of any size, gzip or not, in constant memory.
+/// Reads an index of any dialect from a stream of any size, plain, gzip or Zstandard, in constant memory.
 ///
 /// It buffers by itself. [`next_record`](Self::next_record) lends each record from that buffer. As
 /// an `Iterator` it gives copies instead, which costs an allocation a line.
@@ -43,6 +43,7 @@ pub struct Reader<R> {
     whole: usize,
     end: usize,
     is_all: bool,
+    is_type_known: bool,
 }
 
 impl Reader<File> {
@@ -60,7 +61,7 @@ impl<R: Read> Reader<R> {
     /// Reads from `stream`. Nothing is read until the first record is asked for.
     pub fn new(stream: R) -> Self {
         let (input, decoder) = (Input::new(stream), Decoder::new());
-        Self { input, decoder, buffer: Buffer::new(), start: 0, whole: 0, end: 0, is_all: false }
+        Self { input, decoder, buffer: Buffer::new(), start: 0, whole: 0, end: 0, is_all: false, is_type_known: false }
     }
 
     shared_methods!();
@@ -112,6 +113,9 @@ impl<R: Read> Reader<R> {
 
     #[inline(never)]
     fn advance(&mut self) -> Result<Next, Error> {
+        if !std::mem::replace(&mut self.is_type_known, true) {
+            self.refuse_other_types()?;
+        }
         loop {
             let mut rest = &self.buffer.bytes()[self.start..self.end];
             let next = self.decoder.advance(&mut rest, self.is_all);
@@ -121,6 +125,16 @@ impl<R: Read> Reader<R> {
                 next => return next,
             }
         }
+    }
+
+    #[cold]
+    fn refuse_other_types(&mut self) -> Result<(), Error> {
+        while !self.is_all && !foreign::can_tell(&self.buffer.bytes()[..self.end]) {
+            self.fill()?;
+        }
+        let Some(refusal) = foreign::refusal(&self.buffer.bytes()[..self.end]) else { return Ok(()) };
+        self.start = self.end;
+        Err(self.decoder.fail(&[], ErrorKind::Corrupt(refusal)))
     }
 
     /// Reads once.

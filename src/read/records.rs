@@ -3,6 +3,7 @@
 use super::decoder::{Decoder, Next};
 use super::earlier_parts::EarlierParts;
 use super::parser::{LineParser, LineSource};
+use super::unwrap::foreign;
 use super::{Error, Reader, shared_methods};
 use crate::Record;
 use crate::scan::{Lookahead, Marked};
@@ -10,7 +11,7 @@ use std::fmt;
 
 /// The records of an index that is in memory, such as a `Vec`, a `str` or a mapped file.
 ///
-/// The records borrow from `bytes`. Gzip and UTF-16 are read too, but their records are copies.
+/// The records borrow from `bytes`. Gzip, Zstandard and UTF-16 are read too, but their records are copies.
 ///
 /// ```
 /// let index = r#"org,example)/ 20240102030405 {"url": "https://example.org/", "status": "200"}"#;
@@ -22,7 +23,7 @@ use std::fmt;
 #[inline]
 pub fn records(bytes: &(impl AsRef<[u8]> + ?Sized)) -> Records<'_> {
     let bytes = bytes.as_ref();
-    match crate::text::is_wrapped(bytes) {
+    match crate::text::is_wrapped(bytes) || foreign::refusal(bytes).is_some() {
         true => Records { stream: Some(Box::new(Reader::new(bytes))), ..Records::new(&[], Decoder::new(), None) },
         false => Records::new(bytes, Decoder::new(), None),
     }

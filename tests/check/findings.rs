@@ -110,6 +110,35 @@ fn zipnum_cases() -> Vec<(Option<Code>, String, Vec<u8>)> {
     ]
 }
 
+fn package_cases() -> Vec<(Option<Code>, Vec<u8>)> {
+    let index = cdxj();
+    let entries = [("indexes/i.cdxj", index.as_bytes()), ("datapackage.json", b"{}"), ("archive/a.warc.gz", b"record")];
+    let mut damaged = zipnum::package(&entries);
+    let at = damaged.windows(6).position(|it| it == b"record").unwrap();
+    damaged[at] ^= 1;
+    let mut deflated = entries.to_vec();
+    // `package` deflates the entries with this extension.
+    deflated.push(("archive/plain.idx", b"record"));
+    vec![
+        (None, zipnum::package(&entries)),
+        (Some(Code::BadEntry), damaged),
+        (Some(Code::MissingArchive), zipnum::package(&entries[..2])),
+        (Some(Code::NoDatapackage), zipnum::package(&[entries[0], entries[2]])),
+        (Some(Code::DeflatedArchive), zipnum::package(&deflated)),
+        (Some(Code::CompressedTwice), std::fs::read(support::data("faults/wacz-deflated-archive/a.wacz")).unwrap()),
+    ]
+}
+
+#[test]
+fn each_fault_of_a_package_gives_its_own_finding_also_in_a_stream_or_another_package() {
+    for (code, package) in package_cases() {
+        let outer = zipnum::package(&[("inner.wacz", &package), ("datapackage.json", b"{}")]);
+        assert_eq!(codes(Checker::new().stream(&package[..])), Vec::from_iter(code));
+        assert_eq!(codes(Checker::new().source("a.wacz", package).unwrap()), Vec::from_iter(code));
+        assert_eq!(codes(Checker::new().source("all.wacz", outer).unwrap()), Vec::from_iter(code));
+    }
+}
+
 #[test]
 fn clean_files_have_no_findings() {
     for text in [cdx(), cdxj(), openwayback(), support::convert(cdx(), "jsonl"), String::new()] {
@@ -153,6 +182,7 @@ fn each_fault_of_a_summary_gives_its_own_finding() {
 fn every_code_is_triggered_and_documented() {
     let triggered =
         line_cases().into_iter().map(|case| case.0).chain(zipnum_cases().into_iter().filter_map(|case| case.0));
+    let triggered = triggered.chain(package_cases().into_iter().filter_map(|case| case.0));
     assert_eq!(BTreeSet::from_iter(triggered), BTreeSet::from_iter(Code::ALL.iter().copied()));
     let (errors, warnings) = include_str!("../../docs/checking.md").split_once("## Warnings").unwrap();
     for code in Code::ALL {

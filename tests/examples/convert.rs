@@ -75,9 +75,17 @@ fn a_new_key_keeps_the_request_part() {
 }
 
 #[test]
-fn a_zipnum_summary_does_not_pass_for_an_index() {
+fn a_zipnum_summary_without_its_shards_does_not_pass_for_an_index() {
     let summary = data("zipnum/key-spans-blocks/index.idx");
-    for ran in [example("convert", &[&summary, &"--to", &"cdxj"], b""), example("sort", &[&summary], b"")] {
+    let (folder, text) = (tempfile::tempdir().unwrap(), std::fs::read(summary).unwrap());
+    let alone = folder.path().join("index.idx");
+    std::fs::write(&alone, &text).unwrap();
+    for ran in [
+        example("convert", &[&alone, &"--to", &"cdxj"], b""),
+        example("convert", &[&"--to", &"cdxj"], &text),
+        example("sort", &[&alone], b""),
+        example("sort", &[], &text),
+    ] {
         assert!(ran.status == 2 && ran.stdout.is_empty() && ran.stderr.contains("ZipNum summary"), "{}", ran.stderr);
     }
 }

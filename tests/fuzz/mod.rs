@@ -20,6 +20,7 @@ fn every_kept_input_has_the_properties_of_its_target() {
     replay("cdx", properties::cdx::check);
     replay("cdxj", properties::cdxj::check);
     replay("keys", properties::keys::check);
+    replay("package", properties::package::check);
     replay("reader", properties::reader::check);
     replay("values", properties::values::check);
     replay("zipnum", properties::zipnum::check);

@@ -2,6 +2,7 @@
 
 use super::keys::KeyRules;
 use super::order::OrderRules;
+use super::package::ArchiveRules;
 use super::values;
 use crate::check::code::Code;
 use crate::check::report::Report;
@@ -19,13 +20,20 @@ pub(crate) struct LineRules {
     format: Option<Format>,
     order: OrderRules,
     keys: Option<KeyRules>,
+    archives: Option<ArchiveRules>,
     /// The reader's line and offset after the last line that was checked.
     position: (u64, u64),
 }
 
 impl LineRules {
-    pub(crate) fn new(checks_keys: bool) -> Self {
-        Self { format: None, order: OrderRules::default(), keys: checks_keys.then(KeyRules::default), position: (0, 0) }
+    pub(crate) fn new(checks_keys: bool, archives: Option<ArchiveRules>) -> Self {
+        Self {
+            format: None,
+            order: OrderRules::default(),
+            keys: checks_keys.then(KeyRules::default),
+            archives,
+            position: (0, 0),
+        }
     }
 
     /// Checks lines until there is a finding, and says whether there may be more lines.
@@ -83,6 +91,9 @@ impl LineRules {
             }
         }
         report.is_out_of_order |= !self.order.check(record, sink);
+        if let Some(archives) = &mut self.archives {
+            archives.check(record, sink);
+        }
         if let Some(keys) = &mut self.keys {
             keys.check_and_count(record, &mut report.detector, sink);
         }

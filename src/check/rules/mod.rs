@@ -4,6 +4,7 @@ pub(super) mod keys;
 pub(super) mod lines;
 mod openwayback;
 mod order;
+pub(super) mod package;
 mod syntax;
 pub(super) mod values;
 pub(super) mod zipnum;

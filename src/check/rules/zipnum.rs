@@ -4,7 +4,7 @@ use crate::Limits;
 use crate::check::code::Code;
 use crate::check::sink::{Quoted, Sink};
 use crate::index::key_layout::KeyLayout;
-use crate::index::zipnum::{Shards, Summary, inflate_block};
+use crate::index::zipnum::{Shards, Summary, inflate_block, is_padding};
 use std::io::{self, Read};
 
 /// The most findings queued at once. A series of unreadable blocks yields no line, so the driver gets no turn to
@@ -82,9 +82,14 @@ impl CheckedBlocks {
                 format_args!("the block begins at {} in {name}, but should at {expected}", entry.offset),
             );
         }
-        if let Some(size) = self.shards.size(entry.shard).filter(|&size| !is_beside(number + 1) && size > end(number)) {
+        if let Some(size) = self.shards.size(entry.shard).filter(|&size| {
+            !is_beside(number + 1) && size > end(number) && !is_padding(&self.shards, entry.shard, end(number))
+        }) {
             self.sink
                 .add(Code::SummaryGap, format_args!("the last block ends at {}, but {name} at {size}", end(number)));
+        }
+        if !is_beside(number + 1) {
+            self.shards.close(entry.shard);
         }
     }
 }

@@ -1,17 +1,23 @@
 //! Finds the indexes in files, folders and packages, and tells their kinds by their content.
 
 use super::found::{FoundIndex, IndexBytes, IndexKind};
+use super::head::{HEAD, Head};
+use super::shared_shards::drop_repeats;
 use crate::index::zipnum::{EMPTY_BLOCK, Shards, Summary, is_summary};
 use crate::index::{Error, ErrorKind};
-use crate::source::{Folder, Source, Storage, Wacz, open_file};
-use crate::{Limits, Reader, text};
+use crate::read::Unwrapped;
+use crate::source::{Folder, RestingFile, Source, Storage, Wacz, open_file};
+use crate::{Limits, text};
 use std::collections::HashSet;
-use std::io::{self, Read};
+use std::io::{self, BufReader, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-/// How many bytes are read to tell a file's kind: enough for the first line of any usual summary.
-const HEAD: u64 = 64 << 10;
+/// Why a summary that comes by itself is refused.
+pub(crate) const NEEDS_SHARDS: &str =
+    "a ZipNum summary needs its shards: add it by its path, or with the storage that holds them";
+
+pub(crate) type Stream<'a> = Box<dyn Read + Send + 'a>;
 
 /// A file that may be an index.
 struct Candidate {
@@ -27,28 +33,84 @@ pub(crate) struct Catalog {
     limits: Limits,
     /// Whether summaries keep their whole keys, as a check needs, and not only the starts that a search needs.
     pub(crate) keeps_whole_keys: bool,
+    /// Whether a file is closed until its turn comes, for those who read one index after another.
+    pub(crate) closes_files: bool,
+    /// The caller has a legend, so columns between tabs are a summary only under a summary's name.
+    pub(crate) has_legend: bool,
     pub(crate) found: Vec<FoundIndex>,
     pub(crate) packages: Vec<Wacz>,
+    /// The name of each of `packages`.
+    pub(crate) package_names: Vec<String>,
     /// Why files of a folder were refused.
     pub(crate) skipped: Vec<Error>,
 }
 
+fn refused(name: &str, why: impl Into<String>) -> Error {
+    Error::new(name, None, ErrorKind::NotSearchable(why.into()))
+}
+
 impl Catalog {
     pub(crate) fn new(limits: Limits) -> Self {
-        Self { limits, keeps_whole_keys: false, found: Vec::new(), packages: Vec::new(), skipped: Vec::new() }
+        let (found, packages, package_names, skipped) = Default::default();
+        let (keeps_whole_keys, closes_files, has_legend) = Default::default();
+        Self { limits, keeps_whole_keys, closes_files, has_legend, found, packages, package_names, skipped }
     }
 
     pub(crate) fn add_path(&mut self, path: &Path) -> Result<(), Error> {
         let name = path.display().to_string();
         if !path.is_dir() {
-            return self.add(Candidate { is_optional: false, ..candidate_at(path)? });
+            return self.add_file(path, false);
         }
-        let paths = files_below(path).map_err(|error| Error::new(&name, None, error))?;
-        let hint = "the folder has no index in it";
-        let start = self.found.len();
-        self.add_group(&name, hint, true, paths.iter().map(|path| candidate_at(path)))?;
+        let (start, skipped) = (self.found.len(), self.skipped.len());
+        for path in files_below(path).map_err(|error| Error::new(&name, None, error))? {
+            let (found, packages) = (self.found.len(), self.packages.len());
+            if let Err(error) = self.add_file(&path, true) {
+                self.found.truncate(found);
+                self.packages.truncate(packages);
+                self.package_names.truncate(packages);
+                self.skipped.push(error);
+            }
+        }
+        if !self.end_group(start) {
+            return Err(self
+                .skipped
+                .drain(skipped..)
+                .next()
+                .unwrap_or_else(|| refused(&name, "the folder has no index in it")));
+        }
         self.found[start..].iter_mut().for_each(|found| found.is_in_folder = true);
         Ok(())
+    }
+
+    /// As [`add_path`](Self::add_path), but a pipe or a device is taken as [`add_stream`](Self::add_stream) takes it.
+    pub(crate) fn add_path_or_pipe(&mut self, path: &Path) -> Result<Option<Stream<'static>>, Error> {
+        if path.is_file() || path.is_dir() {
+            return self.add_path(path).map(|()| None);
+        }
+        let name = path.display().to_string();
+        self.add_stream(&name, open_file(path).map_err(|error| Error::new(&name, None, error))?)
+    }
+
+    /// Gives back a stream of lines. A package is added, by way of a temporary file, since it is read from its end.
+    pub(crate) fn add_stream<'a>(
+        &mut self,
+        name: &str,
+        mut stream: impl Read + Send + 'a,
+    ) -> Result<Option<Stream<'a>>, Error> {
+        let head = Head::read(&mut stream);
+        if Wacz::is_magic(&head.stored) {
+            let copy =
+                tempfile::tempfile().and_then(|mut copy| io::copy(&mut head.before(stream), &mut copy).map(|_| copy));
+            let copy = copy.map_err(|error| Error::new(name, None, error))?;
+            return self.add_source(name, Arc::new(copy)).map(|()| None);
+        }
+        match head.refusal() {
+            Some(why) => Err(refused(name, why)),
+            None if self.is_summary(&head, name) => {
+                Err(Error::new(name, None, io::Error::new(io::ErrorKind::NotFound, NEEDS_SHARDS)))
+            }
+            None => Ok(Some(head.before(stream))),
+        }
     }
 
     pub(crate) fn add_source(&mut self, name: &str, source: Arc<dyn Source>) -> Result<(), Error> {
@@ -60,121 +122,128 @@ impl Catalog {
         self.add(Candidate { name: name.into(), bytes, place: Some((storage, name.into())), is_optional: false })
     }
 
-    /// Adds the files of one folder or package. Shards are left out, since their summary stands for them.
-    fn add_group(
-        &mut self,
-        name: &str,
-        if_empty: &str,
-        is_folder: bool,
-        group: impl Iterator<Item = Result<Candidate, Error>>,
-    ) -> Result<(), Error> {
-        let (start, skipped) = (self.found.len(), self.skipped.len());
-        for candidate in group {
-            match candidate.and_then(|candidate| self.add(candidate)) {
-                Err(error) if is_folder => self.skipped.push(error),
-                result => result?,
-            }
-        }
-        let mut added = self.found.split_off(start);
-        let shards = added.iter().flat_map(|found| match &found.kind {
-            IndexKind::ZipNum(_, shards) => shards.display_names().collect(),
-            IndexKind::Lines { .. } => Vec::new(),
+    fn add_file(&mut self, path: &Path, is_in_folder: bool) -> Result<(), Error> {
+        let name = path.display().to_string();
+        let resting = self.closes_files.then(|| Arc::new(RestingFile::new(path.into())));
+        let source: Arc<dyn Source> = match resting.clone() {
+            Some(file) => file,
+            None => Arc::new(open_file(path).map_err(|error| Error::new(&name, None, error))?),
+        };
+        let folder = Arc::new(Folder::new(path.parent().unwrap_or(path)));
+        let stored_name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let is_optional = is_in_folder && !has_index_name(&stored_name);
+        let added = self.add(Candidate {
+            name,
+            bytes: IndexBytes::Source(source),
+            place: Some((folder, stored_name)),
+            is_optional,
         });
-        let shards: HashSet<PathBuf> = shards.map(PathBuf::from).collect();
-        added.retain(|found| !shards.contains(Path::new(&found.name)));
-        if added.is_empty() {
-            if let Some(error) = self.skipped.drain(skipped..).next() {
-                return Err(error);
-            }
-            return Err(Error::new(name, None, ErrorKind::NotSearchable(if_empty.into())));
-        }
-        self.found.append(&mut added);
-        Ok(())
+        resting.inspect(|file| file.close());
+        added
+    }
+
+    /// Ends the files of one folder or package, which begin at `start`, and says whether an index is among them.
+    fn end_group(&mut self, start: usize) -> bool {
+        let mut group = self.found.split_off(start);
+        drop_repeats(&mut group, self.keeps_whole_keys);
+        self.found.append(&mut group);
+        self.found.len() > start
     }
 
     fn add(&mut self, candidate: Candidate) -> Result<(), Error> {
         let Candidate { name, bytes, place, is_optional } = candidate;
         let fault = |error| Error::new(&name, None, error);
-        let mut head = vec![0; HEAD as usize];
-        let length = bytes.stream().and_then(|stream| fill(stream, &mut head)).map_err(fault)?;
-        let head = &head[..length];
+        let mut stream = bytes.stream().map_err(fault)?;
+        let mut head = Head::read(&mut stream);
+        // Damage after the start is left to whoever reads that far.
+        if let Some(error) =
+            head.failure.take().filter(|it| head.stored.is_empty() || it.kind() != io::ErrorKind::InvalidData)
+        {
+            return Err(fault(error));
+        }
+        head.unwrap_with(stream);
+        let (refusal, is_summary) = (head.refusal(), self.is_summary(&head, &name));
 
-        let kind = match &bytes {
-            IndexBytes::Source(source) if Wacz::is_magic(head) => {
-                return match Wacz::new(source.clone(), self.limits) {
-                    Ok(package) if !is_optional || package.names().any(is_index_entry) => {
-                        self.add_package(&name, package)
-                    }
-                    Err(error) if !is_optional => Err(fault(error)),
-                    _ => Ok(()),
-                };
-            }
-            _ if is_summary(head, &name) || head.is_empty() && name.ends_with(".idx") => {
-                let Some((storage, stored_name)) = place else {
-                    let hint =
-                        "a ZipNum summary needs its shards: add it by its path, or with the storage that holds them";
-                    return Err(Error::new(&name, None, ErrorKind::NotSearchable(hint.into())));
-                };
-                // The buffer for a long summary is large, since each read may be a round trip over a network.
-                let capacity = if length < HEAD as usize { length } else { 4 << 20 };
-                let stream = io::BufReader::with_capacity(capacity, bytes.stream().map_err(fault)?);
-                let summary = Summary::read(&name, stream, &self.limits, self.keeps_whole_keys)?;
-                let shard = stored_name.strip_suffix(".idx").filter(|_| summary.entries().is_empty());
-                let shard_size =
-                    shard.and_then(|stem| storage.open(&format!("{stem}.cdx.gz")).and_then(|it| it.size()).ok());
-                if shard_size.is_some_and(|size| size > EMPTY_BLOCK) {
-                    return Err(Error::new(
-                        &name,
-                        None,
-                        ErrorKind::Corrupt("the summary is empty, but its shard is not".into()),
-                    ));
+        if let IndexBytes::Source(source) = &bytes {
+            // A ZIP file is found from its end, and anything may stand before it.
+            let is_zip = Wacz::is_magic(&head.stored);
+            let is_unknown = || {
+                refusal.is_none()
+                    && !is_summary
+                    && !text::is_wrapped(&head.stored)
+                    && (head.has_zip_entry() || !head.begins_with_capture())
+            };
+            if is_zip || has_extension(&name, &["wacz", "zip"]) || !is_optional && is_unknown() {
+                match Wacz::new(source.clone(), self.limits) {
+                    Ok(package) if is_optional && !package.visible_names().any(leads_to_index) => return Ok(()),
+                    Ok(package) => return self.add_package(&name, &package),
+                    Err(_) if is_zip && is_optional => return Ok(()),
+                    Err(error) if is_zip || error.kind() != io::ErrorKind::InvalidData => return Err(fault(error)),
+                    Err(_) => {}
                 }
-                let shards = Shards::locate(&name, storage, &stored_name, &summary, &self.limits)?;
-                IndexKind::ZipNum(summary, shards)
             }
-            _ if is_optional && !begins_with_capture(head) => return Ok(()),
-            _ => IndexKind::Lines { bytes, is_gzip: head.starts_with(text::GZIP_MAGIC) },
+        }
+        let kind = match refusal {
+            Some(_) if is_optional => return Ok(()),
+            Some(why) => return Err(refused(&name, why)),
+            None if is_summary => self.read_set(&name, &bytes, place, head.stored.len())?,
+            None if is_optional && !head.begins_with_capture() => return Ok(()),
+            None => IndexKind::Lines { bytes, is_gzip: text::is_compressed(&head.stored) },
         };
-        self.found.push(FoundIndex { name, kind, is_in_folder: false });
+        self.found.push(FoundIndex { name, kind, is_in_folder: false, package: None });
         Ok(())
     }
 
-    fn add_package(&mut self, name: &str, package: Wacz) -> Result<(), Error> {
-        let entries = package.names().filter(|entry| is_index_entry(entry)).map(|entry| {
-            Ok(Candidate {
+    fn is_summary(&self, head: &Head, name: &str) -> bool {
+        let is_expected =
+            !self.has_legend || has_extension(name, &["idx", "summary"]) || head.text().starts_with(b"!meta");
+        is_expected && is_summary(head.text(), name) || head.stored.is_empty() && name.ends_with(".idx")
+    }
+
+    fn read_set(
+        &self,
+        name: &str,
+        bytes: &IndexBytes,
+        place: Option<(Arc<dyn Storage>, String)>,
+        head_size: usize,
+    ) -> Result<IndexKind, Error> {
+        let (storage, stored_name) = place.ok_or_else(|| refused(name, NEEDS_SHARDS))?;
+        // The buffer for a long summary is large, since each read may be a round trip over a network.
+        let capacity = if head_size < HEAD { head_size } else { 4 << 20 };
+        let stream = BufReader::with_capacity(capacity, bytes.stream().map_err(|error| Error::new(name, None, error))?);
+        let summary = Summary::read(name, BufReader::new(Unwrapped::new(stream)), &self.limits, self.keeps_whole_keys)?;
+        let shard = stored_name.strip_suffix(".idx").filter(|_| summary.entries().is_empty());
+        let shard_size = shard.and_then(|stem| storage.open(&format!("{stem}.cdx.gz")).and_then(|it| it.size()).ok());
+        if shard_size.is_some_and(|size| size > EMPTY_BLOCK) {
+            return Err(Error::new(
+                name,
+                None,
+                ErrorKind::Corrupt("the summary is empty, but its shard is not".into()),
+            ));
+        }
+        let shards = Shards::locate(name, storage, &stored_name, &summary, &self.limits)?;
+        Ok(IndexKind::ZipNum(summary, shards))
+    }
+
+    fn add_package(&mut self, name: &str, package: &Wacz) -> Result<(), Error> {
+        let start = self.found.len();
+        for entry in package.visible_names().filter(|entry| entry.starts_with("indexes/")) {
+            self.add(Candidate {
                 name: format!("{name}/{entry}"),
                 bytes: IndexBytes::Entry(package.clone(), entry.into()),
                 place: Some((Arc::new(package.clone()), entry.into())),
                 is_optional: !has_index_name(entry),
-            })
-        });
-        self.add_group(name, "the ZIP file has no index under indexes/, so it is no valid WACZ", false, entries)?;
-        self.packages.push(package);
-        Ok(())
+            })?;
+        }
+        let nested = package.nested().map_err(|error| Error::new(name, None, error))?;
+        if !self.end_group(start) && nested.is_empty() {
+            return Err(refused(name, "the ZIP file has no index under indexes/, so it is no valid WACZ"));
+        }
+        self.found[start..].iter_mut().for_each(|found| found.package = Some(package.clone()));
+        self.packages.push(package.clone());
+        self.package_names.push(name.into());
+        nested.iter().try_for_each(|(entry, package)| self.add_package(&format!("{name}/{entry}"), package))
     }
-}
-
-/// Reads as far as `buffer` or the stream goes, in as few reads as the stream allows.
-fn fill(mut stream: impl Read, buffer: &mut [u8]) -> io::Result<usize> {
-    let mut filled = 0;
-    while let count @ 1.. = stream.read(&mut buffer[filled..])? {
-        filled += count;
-    }
-    Ok(filled)
-}
-
-fn candidate_at(path: &Path) -> Result<Candidate, Error> {
-    let name = path.display().to_string();
-    let file = open_file(path).map_err(|error| Error::new(&name, None, error))?;
-    let folder = Folder::new(path.parent().unwrap_or(path));
-    let stored_name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    let is_optional = !has_index_name(&stored_name);
-    Ok(Candidate {
-        name,
-        bytes: IndexBytes::Source(Arc::new(file)),
-        place: Some((Arc::new(folder), stored_name)),
-        is_optional,
-    })
 }
 
 fn files_below(folder: &Path) -> io::Result<Vec<PathBuf>> {
@@ -202,20 +271,16 @@ fn files_below(folder: &Path) -> io::Result<Vec<PathBuf>> {
     Ok(files)
 }
 
-fn is_index_entry(name: &str) -> bool {
-    name.starts_with("indexes/") && !name.contains("/.")
+fn leads_to_index(entry: &str) -> bool {
+    entry.starts_with("indexes/") || has_extension(entry, &["wacz"])
 }
 
 fn has_index_name(name: &str) -> bool {
     let inner = [".gz", ".bz2", ".xz", ".zst"].iter().find_map(|packing| name.strip_suffix(packing));
-    let extension = inner.unwrap_or(name).rsplit('.').next().unwrap_or_default();
-    ["cdx", "cdxj", "idx", "wacz"].iter().any(|known| known.eq_ignore_ascii_case(extension))
+    has_extension(inner.unwrap_or(name), &["cdx", "cdxj", "idx", "wacz"])
 }
 
-fn begins_with_capture(head: &[u8]) -> bool {
-    // Three lines are tried, since a title or a bad line may come first. An ARC file (`filedesc:`) is no index,
-    // even if its payloads look like one.
-    let lines = Reader::new(head).with_limits(Limits::new().line_length(HEAD as usize)).take(3);
-    let mut lines = lines.take_while(|line| !line.as_ref().is_err_and(|error| error.bytes().starts_with(b"filedesc:")));
-    lines.any(|line| line.is_ok_and(|record| record.key().is_some() || record.location().is_some()))
+fn has_extension(name: &str, extensions: &[&str]) -> bool {
+    let extension = name.rsplit('.').next().unwrap_or_default();
+    extensions.iter().any(|known| known.eq_ignore_ascii_case(extension))
 }

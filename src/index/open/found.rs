@@ -11,11 +11,12 @@ pub(crate) struct FoundIndex {
     pub(crate) kind: IndexKind,
     /// The caller named a folder and not this file, so its failure must not stop the rest.
     pub(crate) is_in_folder: bool,
+    /// The package that holds the index, and should hold its archives.
+    pub(crate) package: Option<Wacz>,
 }
 
 impl FoundIndex {
     /// The lines as a stream, without compression and in UTF-8. Not for a ZipNum set.
-    #[allow(dead_code)]
     pub(crate) fn text(&self) -> io::Result<Box<dyn Read + Send>> {
         match &self.kind {
             IndexKind::Lines { bytes, .. } => Ok(Box::new(crate::read::Unwrapped::new(bytes.stream()?))),
@@ -25,7 +26,11 @@ impl FoundIndex {
 }
 
 pub(crate) enum IndexKind {
-    Lines { bytes: IndexBytes, is_gzip: bool },
+    /// `is_gzip` is set for Zstandard too.
+    Lines {
+        bytes: IndexBytes,
+        is_gzip: bool,
+    },
     ZipNum(Summary, Shards),
 }
 

@@ -2,6 +2,10 @@
 
 mod catalog;
 mod found;
+mod head;
+mod opener;
+mod shared_shards;
 
-pub(crate) use catalog::Catalog;
+pub(crate) use catalog::{Catalog, NEEDS_SHARDS, Stream};
 pub(crate) use found::{FoundIndex, IndexBytes, IndexKind};
+pub use opener::{Indexes, NamedIndex, Opener};

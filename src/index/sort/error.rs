@@ -36,7 +36,7 @@ pub enum Error {
         /// The format that it set.
         expected: Box<Format>,
     },
-    /// An input is the summary of a ZipNum set, whose lines are blocks and not captures.
+    /// A stream is the summary of a ZipNum set, whose shards can be found only from its path.
     #[error("{input}: this is a ZipNum summary, not an index; its shards hold the lines")]
     #[non_exhaustive]
     IsSummary {
@@ -86,4 +86,14 @@ pub enum Error {
     /// The ZipNum set cannot be written.
     #[error(transparent)]
     ZipNum(#[from] zipnum::Error),
+    /// An input is of a known other type, has no index in it, or has a summary that cannot be loaded.
+    #[error(transparent)]
+    Open(crate::index::Error),
+    /// The output would replace the WACZ or the ZipNum summary that its lines come from.
+    #[error("{} is left as it was: it is a WACZ or a ZipNum summary; write to another name", path.display())]
+    #[non_exhaustive]
+    WouldReplaceContainer {
+        /// The file that was not replaced.
+        path: PathBuf,
+    },
 }

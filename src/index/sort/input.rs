@@ -1,10 +1,12 @@
 //! What is to be sorted.
 
+use crate::index::open::Stream;
+use crate::index::{self, Indexes, Opener};
 use std::fmt;
-use std::io::{self, Read};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
-/// An index for a [`Sorter`](super::Sorter) to read: anything that a [`Reader`](crate::Reader) reads, gzip or not.
+/// Indexes for a [`Sorter`](super::Sorter) to read: anything that an [`Opener`] opens.
 ///
 /// ```
 /// use cdxkit::index::sort::Input;
@@ -22,10 +24,9 @@ enum Origin<'a> {
     Stream(Stream<'a>),
 }
 
-pub(super) type Stream<'a> = Box<dyn Read + Send + 'a>;
-
 impl<'a> Input<'a> {
-    /// The file at `path`. It is open only while it is read, so there may be any number of them.
+    /// The file, ZipNum set, WACZ or folder at `path`. A file is open only while it is read, so there may be any
+    /// number of them.
     pub fn file(path: impl AsRef<Path>) -> Self {
         Self { name: path.as_ref().display().to_string(), origin: Origin::File(path.as_ref().into()) }
     }
@@ -47,12 +48,11 @@ impl<'a> Input<'a> {
         }
     }
 
-    pub(super) fn open(self) -> io::Result<(String, Stream<'a>)> {
-        let stream = match self.origin {
-            Origin::File(path) => Box::new(crate::source::open_file(&path)?),
-            Origin::Stream(stream) => stream,
-        };
-        Ok((self.name, stream))
+    pub(super) fn open(self, opener: &Opener) -> Result<Indexes<'a>, index::Error> {
+        match self.origin {
+            Origin::File(path) => opener.path(path),
+            Origin::Stream(stream) => opener.stream(self.name, stream),
+        }
     }
 }
 

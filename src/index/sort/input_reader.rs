@@ -2,15 +2,17 @@
 
 use super::error::Error;
 use super::headers::OutputHeaders;
-use super::input::{Input, Stream};
 use super::options::Options;
+use super::queue::Queued;
 use super::report::{Event, Report};
+use crate::index::open::{NEEDS_SHARDS, Stream};
 use crate::index::zipnum::is_summary;
+use crate::index::{self, Opener};
 use crate::read::{self, ErrorKind};
 use crate::{Format, Reader};
 use std::cell::Cell;
 use std::io::{self, Read};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 /// Opens and reads the inputs of one sort or merge, and keeps the totals for all of them.
@@ -50,14 +52,34 @@ impl<'a> InputReader<'a> {
         Self { options, notify, headers, records: 0, bad_lines: 0, bytes, bytes_told: 0, replaced, loss: None }
     }
 
-    pub(super) fn open<'i>(&self, input: Input<'i>) -> Result<OpenInput<'i>, Error> {
-        let path = input.path().map(PathBuf::from);
-        let (name, stream) = input.open()?;
-        let mut reader = Reader::new(CountedStream(stream, self.bytes.clone())).with_limits(self.options.limits);
-        if let Some(legend) = &self.options.legend {
-            reader = reader.with_legend(legend.clone());
+    pub(super) fn opener(&self) -> Opener {
+        self.options.legend.clone().into_iter().fold(Opener::new().limits(self.options.limits), Opener::legend)
+    }
+
+    /// `None` for a file of a folder that is skipped.
+    pub(super) fn open<'i>(&mut self, queued: Queued<'i>) -> Result<Option<OpenInput<'i>>, Error> {
+        let (index, path) = match queued {
+            Queued::Index(index, path) => (index, path),
+            Queued::Failed(error) => return Err(not_opened(error)),
+            Queued::Skipped(error) => {
+                (self.notify)(Event::Skipped { error: &error });
+                return match self.replaced_at(Path::new(error.file())) {
+                    Some(path) => Err(Error::WouldLoseLines { input: error.file().into(), path }),
+                    None => Ok(None),
+                };
+            }
+        };
+        if let Some(path) = path.as_deref().filter(|_| index.is_in_container()).and_then(|it| self.replaced_at(it)) {
+            return Err(Error::WouldReplaceContainer { path });
         }
-        Ok(OpenInput { name, reader, path, has_records: false, has_bad_lines: false })
+        let name = index.name().to_owned();
+        let reader = index.reader_through(|stream| CountedStream(stream, self.bytes.clone())).map_err(not_opened)?;
+        Ok(Some(OpenInput { name, reader, path, has_records: false, has_bad_lines: false }))
+    }
+
+    /// The file that the output will replace, if `path` leads to it.
+    fn replaced_at(&self, path: &Path) -> Option<PathBuf> {
+        self.replaced.clone().filter(|replaced| path.canonicalize().is_ok_and(|path| path == *replaced))
     }
 
     /// Gives the next record's line to `take`. `None` at the end of the input.
@@ -135,5 +157,17 @@ impl<'a> InputReader<'a> {
             bad_lines: self.bad_lines,
             format: self.headers.format,
         }
+    }
+}
+
+fn not_opened(error: index::Error) -> Error {
+    match error.kind() {
+        index::ErrorKind::Io(cause) if cause.to_string() == NEEDS_SHARDS => {
+            Error::IsSummary { input: error.file().into() }
+        }
+        index::ErrorKind::Io(cause) if cause.kind() != io::ErrorKind::InvalidData => {
+            Error::Io(io::Error::new(cause.kind(), error))
+        }
+        _ => Error::Open(error),
     }
 }

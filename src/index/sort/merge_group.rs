@@ -1,9 +1,9 @@
 //! Merges as many sorted inputs as can be open at once, and checks their order.
 
 use super::error::Error;
-use super::input::Input;
 use super::input_reader::{InputReader, OpenInput};
 use super::options::Options;
+use super::queue::Queued;
 use super::runs::merge;
 use super::runs::run::{Run, Spool};
 use super::runs::tournament::Tournament;
@@ -86,11 +86,11 @@ impl<'a> MergeGroup<'a> {
     pub(super) fn open(
         options: &Options,
         input_reader: &mut InputReader<'_>,
-        inputs: impl Iterator<Item = Input<'a>>,
+        inputs: impl Iterator<Item = Queued<'a>>,
     ) -> Result<Self, Error> {
         let (mut sources, mut runs, mut spool, mut growth) = (Vec::new(), Vec::new(), Spool::new(options), 0);
         for input in inputs {
-            let mut opened = input_reader.open(input)?;
+            let Some(mut opened) = input_reader.open(input)? else { continue };
             let line = input_reader.next(&mut opened, <[u8]>::to_vec)?;
             input_reader.collect_headers(&opened)?;
             let Some(line) = line else { continue };

@@ -10,6 +10,7 @@ mod input_reader;
 mod merge_group;
 mod options;
 mod output;
+mod queue;
 mod report;
 mod runs;
 mod sorter;

@@ -28,6 +28,12 @@ pub enum Event<'a> {
         /// What `records` will be at the end.
         total: u64,
     },
+    /// A file of a folder was refused, and is left out.
+    #[non_exhaustive]
+    Skipped {
+        /// Which file, and why.
+        error: &'a crate::index::Error,
+    },
 }
 
 /// What a sort or a merge has done.

@@ -6,6 +6,7 @@ use super::input_reader::InputReader;
 use super::merge_group::{self, MergeGroup};
 use super::options::Options;
 use super::output::{OpenOutput, Output};
+use super::queue::queue;
 use super::report::{Event, Report};
 use super::runs::batch::{Batch, Batcher};
 use super::runs::run::{Run, Spool};
@@ -141,10 +142,11 @@ impl Sorter {
         notify: &mut dyn FnMut(Event<'_>),
     ) -> Result<Report, Error> {
         let mut input_reader = InputReader::new(&self.options, output.replaced(), notify);
+        let inputs = queue(inputs, input_reader.opener());
         let sink = output.open(&self.options)?;
         let runs = pool::runs(&self.options, |pool| {
             for input in inputs {
-                let mut opened = input_reader.open(input)?;
+                let Some(mut opened) = input_reader.open(input)? else { continue };
                 while let Some(pushed) = input_reader.next(&mut opened, |line| pool.push(line))? {
                     pushed?;
                 }
@@ -162,7 +164,7 @@ impl Sorter {
         notify: &mut dyn FnMut(Event<'_>),
     ) -> Result<Report, Error> {
         let mut input_reader = InputReader::new(&self.options, output.replaced(), notify);
-        let (mut sink, mut inputs) = (output.open(&self.options)?, inputs.peekable());
+        let (mut sink, mut inputs) = (output.open(&self.options)?, queue(inputs, input_reader.opener()).peekable());
         let (mut spool, mut runs) = (Spool::new(&self.options), Vec::new());
         while inputs.peek().is_some() {
             let group = MergeGroup::open(

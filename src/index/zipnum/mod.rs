@@ -21,7 +21,9 @@ pub use error::Error;
 pub use layout::Layout;
 pub use writer::{Report, Writer};
 
-pub(crate) use reader::{EMPTY_BLOCK, inflate_block};
+#[cfg(feature = "check")]
+pub(crate) use reader::is_padding;
+pub(crate) use reader::{Blocks, EMPTY_BLOCK, inflate_block};
 pub(crate) use shards::Shards;
 pub(crate) use summary::Summary;
 pub(crate) use summary_line::is_summary;

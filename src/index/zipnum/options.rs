@@ -3,6 +3,7 @@
 use super::layout::Layout;
 use crate::Limits;
 use crate::index::OutputFile;
+use crate::index::output_file::sync_folder_of;
 use crate::source::with_path;
 use std::io::{self, Write};
 use std::path::Path;
@@ -54,8 +55,11 @@ pub(super) fn commit(
     summary: OutputFile,
     path: &Path,
 ) -> io::Result<()> {
+    let files: Vec<_> = others.into_iter().flatten().chain([summary]).collect();
+    files.iter().try_for_each(OutputFile::sync)?;
     if let Some(old) = path.canonicalize().ok().filter(|old| old.is_file()) {
-        std::fs::remove_file(old).map_err(|error| with_path(error, path))?;
+        std::fs::remove_file(&old).map_err(|error| with_path(error, path))?;
+        sync_folder_of(&old)?;
     }
-    others.into_iter().flatten().chain([summary]).try_for_each(OutputFile::commit)
+    files.into_iter().try_for_each(OutputFile::commit)
 }

@@ -4,12 +4,13 @@ use super::shards::Shards;
 use super::summary::Summary;
 use crate::Limits;
 use crate::index::{Error, ErrorKind};
+use crate::read::Members;
 use crate::source::read_exactly;
 use crate::value::Hasher;
 use std::io::{self, Read};
 
-/// A gzip member no larger than this has no line in it.
-pub(crate) const EMPTY_BLOCK: u64 = 24;
+/// A gzip member no larger than this has no record in it. The one that ends a BGZF file has this size.
+pub(crate) const EMPTY_BLOCK: u64 = 28;
 
 /// The text of a block, from one read, with its digest verified.
 pub(crate) fn inflate_block(
@@ -48,13 +49,57 @@ pub(crate) fn inflate_block(
     read().map_err(|kind| Error::new(&shards.display_name(entry.shard), entry.offset, kind))
 }
 
-pub(crate) fn inflate(
-    gzip: impl Read,
-    expected: usize,
-    what: &'static str,
-    limits: &Limits,
-) -> Result<Vec<u8>, ErrorKind> {
-    let (mut decoder, limit) = (flate2::read::MultiGzDecoder::new(gzip), limits.block_size);
+/// Whether an opened shard has nothing after `end` but empty members and zeros.
+#[cfg(feature = "check")]
+pub(crate) fn is_padding(shards: &Shards, shard: u32, end: u64) -> bool {
+    const LONGEST: u64 = 1 << 20;
+    let Some(shard) = shards.open(shard).ok().filter(|shard| shard.size.saturating_sub(end) <= LONGEST) else {
+        return false;
+    };
+    let mut tail = vec![0; shard.size.saturating_sub(end) as usize];
+    read_exactly(&shard.source, end, &mut tail).is_ok()
+        && (tail.iter().all(|&byte| byte == 0) || Members::new(&tail[..]).read(&mut [0]).is_ok_and(|count| count == 0))
+}
+
+/// The text of all blocks of a set, each ending in a line feed. One shard is open at a time.
+pub(crate) struct Blocks {
+    summary: Summary,
+    shards: Shards,
+    limits: Limits,
+    next: usize,
+    text: io::Cursor<Vec<u8>>,
+}
+
+impl Blocks {
+    pub(crate) fn new(summary: Summary, shards: Shards, limits: Limits) -> Self {
+        Self { summary, shards, limits, next: 0, text: io::Cursor::default() }
+    }
+}
+
+impl Read for Blocks {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let entries = self.summary.entries();
+        while self.text.position() == self.text.get_ref().len() as u64 && self.next < entries.len() {
+            let mut text = inflate_block(&self.summary, &self.shards, self.next, &self.limits).map_err(|error| {
+                let kind =
+                    if let ErrorKind::Io(cause) = error.kind() { cause.kind() } else { io::ErrorKind::InvalidData };
+                io::Error::new(kind, error)
+            })?;
+            if text.last().is_some_and(|&last| last != b'\n') {
+                text.push(b'\n');
+            }
+            let shard = entries[self.next].shard;
+            (self.text, self.next) = (io::Cursor::new(text), self.next + 1);
+            if entries.get(self.next).is_none_or(|next| next.shard != shard) {
+                self.shards.close(shard);
+            }
+        }
+        self.text.read(buffer)
+    }
+}
+
+fn inflate(gzip: impl Read, expected: usize, what: &'static str, limits: &Limits) -> Result<Vec<u8>, ErrorKind> {
+    let (mut decoder, limit) = (Members::new(gzip), limits.block_size);
     let (mut text, mut room) = (Vec::new(), expected.max(1024) + 1);
     loop {
         room = room.min(limit.saturating_add(1) - text.len());

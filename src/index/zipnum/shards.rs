@@ -77,6 +77,22 @@ impl Shards {
         self.shards[shard as usize].opened.get().map(|opened| opened.size)
     }
 
+    pub(crate) fn count(&self) -> u32 {
+        self.shards.len() as u32
+    }
+
+    /// The name under which a shard is found, as errors would give it. It is not left open.
+    pub(crate) fn find(&mut self, shard: u32) -> io::Result<String> {
+        self.open(shard)?;
+        let name = self.display_name(shard);
+        self.close(shard);
+        Ok(name)
+    }
+
+    pub(crate) fn close(&mut self, shard: u32) {
+        self.shards[shard as usize].opened.take();
+    }
+
     pub(super) fn open(&self, shard: u32) -> io::Result<&Opened> {
         let Shard { candidates, opened } = &self.shards[shard as usize];
         if let Some(opened) = opened.get() {

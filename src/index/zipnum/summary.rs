@@ -127,6 +127,10 @@ impl Summary {
         &self.entries
     }
 
+    pub(crate) fn retain(&mut self, keep: impl FnMut(&Entry) -> bool) {
+        self.entries.retain(keep);
+    }
+
     fn text(&self, entry: &Entry) -> &[u8] {
         &self.chunks[entry.text as usize / CHUNK][entry.text as usize % CHUNK..]
     }

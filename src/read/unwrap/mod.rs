@@ -1,6 +1,13 @@
-//! From a stream that may be gzip or UTF-16 to its text.
+//! From a stream that may be gzip, Zstandard or UTF-16 to its text.
+
+pub(crate) mod foreign;
+#[cfg(feature = "gzip")]
+pub(crate) mod gzip;
+#[cfg(feature = "zstd")]
+mod zstd;
 
 use super::ErrorKind;
+use crate::text;
 use std::io::{self, Read};
 
 /// A fault of the bytes, as opposed to one of the stream that brings them.
@@ -12,23 +19,24 @@ fn corrupt(message: impl Into<String>) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidData, Corrupt(message.into()))
 }
 
-/// A stream whose first two bytes can be looked at.
+/// A stream whose first bytes can be looked at.
 struct Peeked<R> {
     inner: R,
-    head: [u8; 2],
+    head: [u8; 4],
     /// How much of `head` has been filled, and how much of that given out.
     filled: usize,
     given: usize,
-    has_failed: bool,
+    failure: Option<io::ErrorKind>,
 }
 
 impl<R: Read> Peeked<R> {
     fn new(inner: R) -> Self {
-        Self { inner, head: [0; 2], filled: 0, given: 0, has_failed: false }
+        Self { inner, head: [0; 4], filled: 0, given: 0, failure: None }
     }
 
+    /// Waits for no more bytes than it takes to tell the wrapping, since the writer may be waiting for an answer.
     fn peek(&mut self) -> io::Result<&[u8]> {
-        while self.filled < self.head.len() {
+        while text::may_be_wrapped(&self.head[..self.filled]) {
             match self.inner.read(&mut self.head[self.filled..])? {
                 0 => break,
                 count => self.filled += count,
@@ -48,7 +56,7 @@ impl<R: Read> Read for Peeked<R> {
         loop {
             match self.inner.read(out) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                result => return result.inspect_err(|_| self.has_failed = true),
+                result => return result.inspect_err(|error| self.failure = Some(error.kind())),
             }
         }
     }
@@ -59,7 +67,9 @@ enum Inflated<R> {
     Unknown(Option<Peeked<R>>),
     Plain(Peeked<R>),
     #[cfg(feature = "gzip")]
-    Gzip(Box<flate2::read::MultiGzDecoder<Peeked<R>>>),
+    Gzip(Box<gzip::Members<Peeked<R>>>),
+    #[cfg(feature = "zstd")]
+    Zstd(Box<zstd::Frames<Peeked<R>>>),
 }
 
 impl<R: Read> Read for Inflated<R> {
@@ -68,19 +78,31 @@ impl<R: Read> Read for Inflated<R> {
             Self::Plain(plain) => plain.read(out),
             #[cfg(feature = "gzip")]
             Self::Gzip(gzip) => gzip.read(out).map_err(|error| match error.kind() {
-                _ if gzip.get_ref().has_failed => error,
+                _ if gzip.get_mut().is_some_and(|stream| stream.failure.is_some()) => error,
                 io::ErrorKind::UnexpectedEof => corrupt("the gzip stream is truncated"),
                 _ => corrupt(format!("the gzip stream is corrupt: {error}")),
             }),
+            #[cfg(feature = "zstd")]
+            Self::Zstd(frames) => frames.read(out).map_err(|error| match frames.get_mut().failure {
+                Some(kind) => io::Error::new(kind, error),
+                None => corrupt(format!("the Zstandard stream is truncated or corrupt: {error}")),
+            }),
             Self::Unknown(stream) => {
-                let is_gzip = stream.as_mut().map(Peeked::peek).transpose()? == Some(crate::text::GZIP_MAGIC);
+                let head = stream.as_mut().map(Peeked::peek).transpose()?.unwrap_or_default();
+                let (is_gzip, is_zstd) = (head.starts_with(text::GZIP_MAGIC), text::is_zstd(head));
                 *self = match stream.take() {
                     None => return Ok(0),
-                    Some(stream) if !is_gzip => Self::Plain(stream),
                     #[cfg(feature = "gzip")]
-                    Some(stream) => Self::Gzip(Box::new(flate2::read::MultiGzDecoder::new(stream))),
-                    #[cfg(not(feature = "gzip"))]
-                    Some(_) => return Err(io::Error::other("the input is gzip, which needs the `gzip` feature")),
+                    Some(stream) if is_gzip => Self::Gzip(Box::new(gzip::Members::new(stream))),
+                    #[cfg(feature = "zstd")]
+                    Some(stream) if is_zstd => Self::Zstd(Box::new(zstd::Frames::new(stream))),
+                    Some(_) if is_gzip => {
+                        return Err(io::Error::other("the input is gzip, which needs the `gzip` feature"));
+                    }
+                    Some(_) if is_zstd => {
+                        return Err(io::Error::other("the input is Zstandard, which needs the `zstd` feature"));
+                    }
+                    Some(stream) => Self::Plain(stream),
                 };
                 self.read(out)
             }
@@ -105,7 +127,9 @@ impl<R: Read> Input<R> {
         Some(match &mut self.stream.inner {
             Inflated::Unknown(stream) => &mut stream.as_mut()?.inner,
             Inflated::Plain(stream) => &mut stream.inner,
-            Inflated::Gzip(gzip) => &mut gzip.get_mut().inner,
+            Inflated::Gzip(gzip) => &mut gzip.get_mut()?.inner,
+            #[cfg(feature = "zstd")]
+            Inflated::Zstd(frames) => &mut frames.get_mut().inner,
         })
     }
 
@@ -129,8 +153,8 @@ impl<R: Read> Input<R> {
     fn try_read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         if !self.is_known {
             self.utf16 = match self.stream.peek()? {
-                [0xFF, 0xFE] => Some(Utf16::new(u16::from_le_bytes)),
-                [0xFE, 0xFF] => Some(Utf16::new(u16::from_be_bytes)),
+                [0xFF, 0xFE, ..] => Some(Utf16::new(u16::from_le_bytes)),
+                [0xFE, 0xFF, ..] => Some(Utf16::new(u16::from_be_bytes)),
                 _ => None,
             };
             self.is_known = true;

@@ -1,0 +1,27 @@
+//! The indexes of all inputs, in turn.
+
+use super::input::Input;
+use crate::index::{self, Indexes, NamedIndex, Opener};
+use std::path::PathBuf;
+
+pub(super) enum Queued<'a> {
+    /// An index, and the path of the input that it is in.
+    Index(NamedIndex<'a>, Option<PathBuf>),
+    /// A file of a folder that was refused.
+    Skipped(index::Error),
+    Failed(index::Error),
+}
+
+/// Opens each input when the indexes before it have been taken.
+pub(super) fn queue<'a>(inputs: impl Iterator<Item = Input<'a>>, opener: Opener) -> impl Iterator<Item = Queued<'a>> {
+    inputs.flat_map(move |input| {
+        let path = input.path().map(PathBuf::from);
+        let (indexes, failure) = match input.open(&opener) {
+            Ok(indexes) => (indexes, None),
+            Err(error) => (Indexes::default(), Some(Queued::Failed(error))),
+        };
+        indexes
+            .map(move |index| index.map_or_else(Queued::Skipped, |it| Queued::Index(it, path.clone())))
+            .chain(failure)
+    })
+}

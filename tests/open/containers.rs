@@ -1,0 +1,164 @@
+//! Packages, ZipNum sets and folders.
+
+use crate::support::{data, example, gzip, zipnum};
+use cdxkit::check::{Checker, Code};
+use cdxkit::index::sort::{Error, Event, Input, Output, Sorter};
+use cdxkit::index::{Indexes, Opener};
+use cdxkit::source::{Storage, Wacz};
+use std::fs;
+
+fn lines() -> Vec<String> {
+    let line = |page| format!(r#"org,a)/{page} 20240102030405 {{"url": "http://a.org/{page}", "filename": "a.warc"}}"#);
+    (0..6).map(line).collect()
+}
+
+fn text(lines: &[String]) -> String {
+    lines.join("\n") + "\n"
+}
+
+fn read_all(indexes: Indexes<'_>) -> Vec<String> {
+    let records = indexes.flat_map(|index| index.unwrap().reader().unwrap());
+    records.map(|record| String::from_utf8(record.unwrap().as_bytes().into()).unwrap()).collect()
+}
+
+#[test]
+fn every_container_gives_the_same_lines_to_every_program() {
+    let (folder, lines) = (tempfile::tempdir().unwrap(), lines());
+    let (whole, (summary, shard)) = (text(&lines), zipnum::set(&lines, 2, zipnum::first_line));
+    let plain = |lines| zipnum::package(&[("indexes/index.cdx", text(lines).as_bytes())]);
+    let files = [
+        ("plain.cdxj", whole.clone().into_bytes()),
+        ("padded.cdxj.gz", [gzip(whole.as_bytes()), vec![0; 512]].concat()),
+        ("plain.wacz", plain(&lines)),
+        ("prepended", [b"#!/bin/sh\n".to_vec(), plain(&lines)].concat()),
+        ("set.wacz", zipnum::package(&[("indexes/index.idx", summary.as_bytes()), ("indexes/index.cdx.gz", &shard)])),
+        ("all.wacz", zipnum::package(&[("b.wacz", &plain(&lines[2..])), ("a.wacz", &plain(&lines[..2]))])),
+        ("set/index.cdx.gz", shard),
+        ("set/index.idx", summary.into_bytes()),
+    ];
+    fs::create_dir(folder.path().join("set")).unwrap();
+    files.iter().for_each(|(name, bytes)| fs::write(folder.path().join(name), bytes).unwrap());
+    for name in files.iter().map(|file| file.0).chain(["set"]) {
+        let path = folder.path().join(name);
+        assert_eq!(read_all(Opener::new().path(&path).unwrap()), lines, "{name}");
+        assert_eq!(Checker::new().path(&path).unwrap().finish().records(), 6, "{name}");
+        assert_eq!(example("convert", &[&path, &"--to", &"cdxj"], b"").text(), whole, "{name}");
+        assert_eq!(example("sort", &[&path], b"").text(), whole, "{name}");
+        assert_eq!(example("sort", &[&path, &"--merge"], b"").text(), whole, "{name}");
+    }
+    for (name, bytes) in files.iter().filter(|file| file.0.ends_with(".wacz")) {
+        assert_eq!(read_all(Opener::new().source(*name, bytes.clone()).unwrap()), lines, "{name}");
+        assert_eq!(example("convert", &[&"--to", &"cdxj"], bytes).text(), whole, "{name}");
+        assert_eq!(example("sort", &[], bytes).text(), whole, "{name}");
+    }
+}
+
+#[test]
+fn a_block_that_two_summaries_list_is_read_once() {
+    let (folder, lines) = (tempfile::tempdir().unwrap(), lines());
+    let (summary, shard) = zipnum::set(&lines, 2, zipnum::first_line);
+    let summary: Vec<_> = summary.split_inclusive('\n').collect();
+    fs::write(folder.path().join("index.cdx.gz"), shard).unwrap();
+    for (name, blocks) in [("a.idx", 1..3), ("b.idx", 2..4), ("c.idx", 1..2)] {
+        fs::write(folder.path().join(name), summary[0].to_owned() + &summary[blocks].concat()).unwrap();
+    }
+    assert_eq!(read_all(Opener::new().path(folder.path()).unwrap()), lines);
+
+    let parts = data("faults/zipnum-parts-beside-summary/indexes");
+    let ran = example("lookup", &[&parts, &"https://hhrxt.example.org/vsgrjmjku/2"], b"");
+    assert_eq!((ran.status, ran.text().lines().count()), (0, 1), "{}", ran.stderr);
+}
+
+#[test]
+fn a_refused_file_in_a_folder_is_named_and_the_rest_is_read() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("a.cdxj"), "<!DOCTYPE html>\n<p>Not found").unwrap();
+    fs::write(folder.path().join("b.cdxj"), text(&lines())).unwrap();
+    let mut indexes = Opener::new().path(folder.path()).unwrap();
+    assert!(indexes.next().unwrap().unwrap_err().to_string().contains("a.cdxj: line 1: this is an HTML page"));
+    assert_eq!(read_all(indexes), lines());
+
+    let mut skipped = 0;
+    let count = |event: Event| skipped += u32::from(matches!(event, Event::Skipped { .. }));
+    let report = Sorter::new().sort([Input::file(folder.path())], Output::stream(Vec::new()), count).unwrap();
+    assert_eq!((skipped, report.records()), (1, 6));
+    assert_eq!(Checker::new().path(folder.path()).unwrap().next().unwrap().code(), Code::Unreadable);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn no_file_is_open_before_its_turn() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().canonicalize().unwrap();
+    fs::write(path.join("a.cdxj"), text(&lines())).unwrap();
+    fs::copy(data("faults/multi-wacz/all.wacz"), path.join("b.wacz")).unwrap();
+    let targets = || fs::read_dir("/proc/self/fd").unwrap().filter_map(|entry| entry.ok()?.path().read_link().ok());
+    let open = || targets().filter(|target| target.starts_with(&path)).count();
+    let indexes = Opener::new().path(&path).unwrap();
+    assert_eq!(open(), 0);
+    for index in indexes {
+        let mut reader = index.unwrap().reader().unwrap();
+        assert!(reader.next().unwrap().is_ok());
+        assert_eq!(open(), 1);
+    }
+}
+
+#[test]
+fn a_package_is_not_replaced_by_its_own_lines() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, package) = (folder.path().join("a.wacz"), fs::read(data("faults/multi-wacz/all.wacz")).unwrap());
+    fs::write(&path, &package).unwrap();
+    let sorted = Sorter::new().sort([Input::file(&path)], Output::file(&path), |_| {});
+    assert!(matches!(sorted, Err(Error::WouldReplaceContainer { .. })));
+    assert_eq!(example("convert", &[&path, &"--to", &"cdxj", &"-o", &path], b"").status, 2);
+    assert_eq!(fs::read(&path).unwrap(), package);
+}
+
+#[test]
+fn archives_are_listed_and_opened_through_nested_packages() {
+    let inner = zipnum::package(&[("archive/b.warc", b"inner"), ("archive/.DS_Store", b"")]);
+    let outer = zipnum::package(&[("archive/a.warc", b"outer!"), ("crawl.wacz", &inner)]);
+    let package = Wacz::new(outer.clone(), cdxkit::Limits::new()).unwrap();
+    let names = package.archives().unwrap();
+    assert_eq!(names, ["archive/a.warc", "crawl.wacz/archive/b.warc"]);
+    assert_eq!(Vec::from_iter(names.iter().map(|name| package.open(name).unwrap().size().unwrap())), [6, 5]);
+    let deeper = Wacz::new(zipnum::package(&[("all.wacz", &outer)]), cdxkit::Limits::new()).unwrap();
+    assert!(deeper.archives().unwrap_err().to_string().contains("unpack the outermost"));
+}
+
+#[test]
+fn payloads_are_fetched_from_unusual_packages() {
+    let (url, payload) = ("http://vvhjtsp.org/ghgxnxx", "lvpjuvs ztkihi uzgp jkzqkxp qjoukmnxr gursz");
+    let page = "<p>tkzqhxh qknz txkmjsgt vuts rnsxthy usqqvg yyrug grsxjpu hrjqphxr utkrmu kykp ppnut</p>";
+    for (package, url, payload) in [
+        ("zip-prepended-data/a.wacz", url, payload),
+        ("root-file-shadows-archive/a.wacz", url, payload),
+        ("multi-wacz/all.wacz", "https://zrupqrgq.example.org/upkzkx/2", page),
+    ] {
+        let ran = example("fetch", &[&data(&format!("faults/{package}")), &url, &"--payload"], b"");
+        assert_eq!((ran.status, ran.text()), (0, payload), "{package}: {}", ran.stderr);
+    }
+}
+
+#[test]
+fn names_that_are_not_utf8_are_cp437() {
+    let indexes = Opener::new().source("a", fs::read(data("faults/cp437-names-collide/a.wacz")).unwrap()).unwrap();
+    let names: Vec<_> = indexes.map(|index| index.unwrap().name().to_owned()).collect();
+    assert_eq!(names, ["a/indexes/vvhjtspè.cdx", "a/indexes/vvhjtspé.cdx"]);
+}
+
+#[test]
+fn the_empty_member_that_ends_bgzf_is_no_gap() {
+    let summary = data("faults/zipnum-bgzf-end/i.idx");
+    let ran = example("lookup", &[&summary, &"http://vvhjtsp.org/ghgxnxx4"], b"");
+    assert!(ran.status == 0 && ran.text().starts_with("org,vvhjtsp)/ghgxnxx4"), "{}", ran.stderr);
+    assert_eq!(Checker::new().path(summary).unwrap().finish().errors(), 0);
+}
+
+#[test]
+fn a_package_that_does_not_work_fails_its_check() {
+    for (package, told) in [("wacz-lacks-archive/lacking.wacz", "data.warc"), ("stored-entry-crc/a.wacz", "checksum")] {
+        let ran = example("check", &[&data(&format!("faults/{package}"))], b"");
+        assert!(ran.status == 1 && ran.text().contains(told), "{}", ran.text());
+    }
+}

@@ -1,0 +1,100 @@
+//! Compression, encodings, and files of other types.
+
+use crate::support::{data, example, gzip, zipnum};
+use cdxkit::index::Opener;
+use cdxkit::read::Lines;
+use std::io::{self, Read};
+
+fn outcomes(bytes: &[u8]) -> Vec<Result<Vec<u8>, String>> {
+    cdxkit::records(bytes).map(|it| it.map(|record| record.as_bytes().into()).map_err(|it| it.to_string())).collect()
+}
+
+fn zstd_and_plain() -> [Vec<u8>; 2] {
+    ["i.cdxj.zst", "i.cdxj"].map(|name| std::fs::read(data("faults/zstd-index").join(name)).unwrap())
+}
+
+#[test]
+fn zstandard_frames_are_joined_and_skippable_ones_passed_over() {
+    let [frame, plain] = zstd_and_plain();
+    let skippable = b"\x50\x2A\x4D\x18\x02\0\0\0ab";
+    assert!(!outcomes(&plain).is_empty());
+    assert_eq!(outcomes(&frame), outcomes(&plain));
+    assert_eq!(outcomes(&[skippable, &frame[..], &frame, skippable].concat()), outcomes(&plain.repeat(2)));
+}
+
+#[test]
+fn zstandard_that_is_cut_short_or_asks_for_a_huge_window_is_an_error() {
+    let [frame, _] = zstd_and_plain();
+    for bytes in (4..frame.len()).map(|end| &frame[..end]).chain([&b"\x28\xB5\x2F\xFD\x00\xA8\x01\0\0"[..]]) {
+        assert!(outcomes(bytes).pop().unwrap().unwrap_err().contains("Zstandard"), "{}", bytes.len());
+    }
+}
+
+#[test]
+fn zeros_after_gzip_are_padding_and_other_bytes_are_an_error() {
+    let [_, plain] = zstd_and_plain();
+    let padded = [gzip(&plain), vec![0; 100_000]].concat();
+    assert_eq!(outcomes(&padded.repeat(2)), outcomes(&plain.repeat(2)));
+    assert!(outcomes(&[&padded[..], b"x"].concat()).pop().unwrap().is_err());
+}
+
+#[test]
+fn a_file_of_another_type_is_refused_whole_and_by_name_also_in_gzip() {
+    let [_, index] = zstd_and_plain();
+    let tar = [&b"i.cdxj"[..], &[0; 251], b"ustar\0"].concat();
+    let zip = zipnum::package(&[("a.txt", &index)]);
+    let starts: [(&[u8], &str); 11] = [
+        (b"WARC/1.1\r\nWARC-Type: resource\r\n\r\n", "WARC"),
+        (b"filedesc://a.arc 0.0.0.0 20040102030405 text/plain 76\n", "ARC"),
+        (b"BZh91AY&SY\xC1\0", "bzip2"),
+        (b"\xFD7zXZ\0", "xz"),
+        (b"7z\xBC\xAF\x27\x1C\0", "7z"),
+        (b"%PDF-1.7\n", "PDF"),
+        (b"PAR1\x15\0", "Parquet"),
+        (b"\x89PNG\r\n", "PNG"),
+        (b"\n <!DOCTYPE html>\n", "HTML"),
+        (&tar, "tar"),
+        (&zip, "ZIP"),
+    ];
+    for (start, name) in starts {
+        let plain = [start, &index].concat();
+        for bytes in [gzip(&plain), plain] {
+            assert!(matches!(&outcomes(&bytes)[..], [Err(error)] if error.contains(name)), "{name}");
+            assert!(Opener::new().stream("-", &bytes[..]).unwrap_err().to_string().contains(name), "{name}");
+            assert!(Opener::new().source("a", bytes).unwrap_err().to_string().contains(name), "{name}");
+        }
+    }
+}
+
+#[test]
+fn a_key_that_begins_like_another_type_is_a_key() {
+    let arc = "filedesc://a.arc 20040102030405 filedesc://a.arc text/plain - - - 0 a.arc";
+    for line in [arc, r#"%PDF-1.4 2024 {"url": "a"}"#, r#"<html> 2024 {"url": "a"}"#] {
+        assert_eq!(outcomes(line.as_bytes()), [Ok(line.into())]);
+    }
+}
+
+#[test]
+fn a_list_of_urls_is_decoded_as_any_text_is() {
+    let utf16 = |text: &str| Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes));
+    let marked = utf16("\u{FEFF}a.org/1\r\na.org/2\r\n");
+    for list in [gzip(&marked), marked, b"a.org/1\ra.org/2\r".into(), "\u{FEFF}a.org/1\na.org/2".into()] {
+        let ran = example("surt", &[], &list);
+        assert_eq!((ran.status, ran.text()), (0, "org,a)/1\norg,a)/2\n"));
+    }
+}
+
+#[test]
+fn a_line_is_given_without_waiting_for_the_next() {
+    struct Silent;
+    impl Read for Silent {
+        fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+            panic!("the reader waited")
+        }
+    }
+    for line in ["\n", "a\r", "P\n", "a\r\n"] {
+        let mut lines = Lines::new(line.as_bytes().chain(Silent));
+        assert_eq!(lines.next_line().unwrap(), Some(line.trim_end().as_bytes()));
+        assert!(!lines.is_ready());
+    }
+}
