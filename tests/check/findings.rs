@@ -150,6 +150,10 @@ fn clean_files_have_no_findings() {
 fn each_fault_gives_its_own_finding_at_its_line() {
     for (code, line, bytes) in line_cases() {
         let found: Vec<_> = Checker::new().stream(&bytes[..]).map(|it| (it.code(), it.line())).collect();
+        // A key of the wrong form is not the key of its URL either.
+        let also = matches!(code, Code::FirstCharacter | Code::KeyForm | Code::PunycodeKey)
+            .then_some((Code::UnknownKey, Some(line)));
+        let found: Vec<_> = found.into_iter().filter(|finding| Some(*finding) != also).collect();
         assert_eq!(found, [(code, Some(line))], "{}", String::from_utf8_lossy(&bytes));
     }
 }

@@ -59,6 +59,19 @@ fn keys_that_keep_their_case_are_found_by_a_url_that_is_stored_with_no_scheme() 
 }
 
 #[test]
+fn check_judges_keys_of_every_scheme() {
+    let is_unknown = |text: String| {
+        let mut findings = cdxkit::check::Checker::new().stream(text.as_bytes());
+        findings.any(|finding| finding.code() == cdxkit::check::Code::UnknownKey)
+    };
+    assert!(is_unknown(line("84).pdf", "youtube-dl:https://example.org/a_(84).pdf")));
+    assert!(is_unknown(line("org,b)/?__wb_method=post", "http://a.org/")));
+    assert!(!is_unknown(line("org,a)/?__wb_method=post", "http://a.org/")));
+    assert!(!is_unknown(line("org,a)", "dns:a.org")));
+    assert!(!is_unknown(support::convert(line("org,a)/", "http://a.org/"), ",CDX,N,b,a")));
+}
+
+#[test]
 fn a_key_with_a_raw_space_gives_its_line_or_an_error() {
     let (url, other) = ("file:///a/b c.jpg", "file:///a/b d.jpg");
     let index = of_lines(vec![line(url, url), line(other, other), line("org,a)/", "http://a.org/")]);

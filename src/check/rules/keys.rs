@@ -32,9 +32,7 @@ impl KeyRules {
         };
         if fits.is_none_or(|fits| fits == 0) {
             let is_known = |url: &str, key: &str| by_url::is_key_of(url.as_bytes(), key.as_bytes());
-            // A key that begins as a header or a JSON block does has a finding of its own.
-            let is_told = fits.is_none() && key.starts_with(['!', '@', '{']);
-            if !is_told && !is_known(url, key) && !is_known(&unescaped(url), &unescaped(key)) {
+            if !is_known(url, key) && !is_known(&unescaped(url), &unescaped(key)) {
                 sink.add(
                     Code::UnknownKey,
                     format_args!("{} is not the key of {} under any profile", Quoted(key), Quoted(url)),

@@ -149,9 +149,10 @@ pub(crate) fn ranges_of_all(profiles: &[Profile], respelled: &[Profile], url: &[
             super::respell::respell_to_openwayback(&profile.key_or_url(url), &mut key);
             ranges.extend(KeyRange::for_openwayback_host(&key, kind == Match::Domain).into_iter().flatten());
             ranges.extend(Profile::OpenWayback.ranges(url, kind));
-        } else {
-            ranges.extend(profile.ranges(url, kind).into_iter().map(KeyRange::respelled));
         }
+        // A URL with no host is searched exactly, so exact ranges count for a host too.
+        let is_usable = |range: &KeyRange| range.is_exact() || matches!(kind, Match::Exact | Match::Prefix);
+        ranges.extend(profile.ranges(url, kind).into_iter().filter(is_usable).map(KeyRange::respelled));
     }
     disjoint(ranges)
 }

@@ -56,7 +56,8 @@ impl OddKeys {
                     || has_line(surt::ranges_of_all(&[], respelled, &requested, kind))
             };
             // An `ftp://` URL that is its own key is found by an exact search, but is not among the keys of its host.
-            let may_stand_apart = *key == *url.as_bytes() && surt::host_of(&url).is_some();
+            let may_stand_apart =
+                (!key.contains(&b')') || by_url::other_scheme(&requested).is_some()) && surt::host_of(&url).is_some();
             if is_found(Match::Exact) && (!may_stand_apart || is_found(Match::Host)) {
                 continue;
             }
