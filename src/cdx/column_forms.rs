@@ -1,6 +1,6 @@
 //! What the values of each column look like, for lines that their count alone does not settle.
 
-use crate::value::{Timestamp, number};
+use crate::value::{Digest, Timestamp, number};
 
 const MEDIA: [&str; 10] =
     ["text", "application", "image", "audio", "video", "font", "model", "multipart", "message", "warc"];
@@ -34,7 +34,7 @@ pub(super) fn opens(letter: u8, word: &[u8]) -> bool {
             b'k' | b'c' => made_of(b":=-+/"),
             b'M' => word.iter().all(|it| it.is_ascii_uppercase() || *it == b','),
             b'e' => word.iter().all(|it| it.is_ascii_hexdigit() || b".:".contains(it)),
-            b'S' | b'V' | b'v' | b'D' | b'd' | b'n' | b'o' => number::is_digits(word),
+            b'S' | b'V' | b'v' | b'D' | b'd' | b'n' | b'o' | b'1'..=b'3' => number::is_digits(word),
             _ => true,
         }
 }
@@ -43,11 +43,16 @@ pub(super) fn opens(letter: u8, word: &[u8]) -> bool {
 pub(super) fn continues(letter: u8, first: &[u8], previous: &[u8], word: &[u8]) -> bool {
     !is_absent(first)
         && match letter {
-            b'a' => !is_media_type(word),
-            b'r' => true,
+            // A digest or a media type that follows a URL is the next column, whatever the count says.
+            b'a' => !is_media_type(word) && !is_digest(word),
+            b'r' => !number::is_digits(first),
             b'm' => {
                 matches!(previous.last(), Some(b';' | b','))
-                    || (is_media_type(first) && !is_media_type(word) && !number::is_digits(word))
+                    || (is_media_type(first)
+                        && !is_media_type(word)
+                        && !number::is_digits(word)
+                        && !is_digest(word)
+                        && !is_absent(word))
             }
             // A name that is already whole is followed by columns that the legend lacks.
             b'g' => {
@@ -71,6 +76,10 @@ pub(super) fn is_distinctive(letter: u8, word: &[u8]) -> bool {
         b'm' => is_media_type(word),
         _ => false,
     }
+}
+
+fn is_digest(word: &[u8]) -> bool {
+    str::from_utf8(word).is_ok_and(|text| Digest::parse(text).is_some())
 }
 
 fn is_media_type(word: &[u8]) -> bool {

@@ -133,6 +133,8 @@ impl Legend {
         for (column, letters) in columns.iter_mut().zip(LETTERS_OF) {
             *column = letters.iter().find_map(|&letter| find(letter));
         }
+        // `v` stands in for `V` when a line is read, but has a meaning of its own when one is written.
+        columns[Slot::Offset.index()] = find(b'V');
         for (first, second) in [
             (Slot::Key, Slot::CanonicalUrl),
             (Slot::Digest, Slot::OldChecksum),
@@ -170,9 +172,14 @@ impl Legend {
         self.slots.iter().position(|&it| it == slot as u8)
     }
 
+    /// The column that a common value is read from and written to: that of its slot, or else `v` for the offset.
+    pub(crate) fn column_for(&self, slot: Slot) -> Option<usize> {
+        self.column_of(slot).or_else(|| self.column_of(Slot::UncompressedOffset).filter(|_| slot == Slot::Offset))
+    }
+
     /// The letter that fills a common slot, or that would if it were added.
     pub(super) fn field_of(&self, slot: Slot) -> Field {
-        Field(self.column_of(slot).map_or(LETTERS_OF[slot.index()][0], |column| self.letters.split().1[column]))
+        Field(self.column_for(slot).map_or(LETTERS_OF[slot.index()][0], |column| self.letters.split().1[column]))
     }
 
     /// This legend, with `field` as its last column if it has none. No letter can be the delimiter, so such a

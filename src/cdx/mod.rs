@@ -25,7 +25,7 @@ pub(crate) mod write;
 
 pub use error::Error;
 pub use field::Field;
-pub(crate) use infer::infer;
+pub(crate) use infer::{has_number_out_of_place, infer};
 pub use legend::Legend;
 pub(crate) use legend::Letters;
 pub use record::Record;

@@ -2,7 +2,7 @@
 
 use super::Value;
 use super::quick::{self, locate_leading};
-use super::{Error, any_json, flat_json};
+use super::{Error, aliases, any_json, flat_json};
 use crate::row::{Dialect, LineFlags, Row, Slot};
 use crate::scan::{Fields, Lookahead, SLOTS, Span, Values};
 use crate::{Limits, text};
@@ -37,7 +37,8 @@ fn with_escapes(whole: &[u8], dialect: Dialect) -> Option<Row<'_>> {
     };
     let (end, extras) = flat_json::fill::<false>(&marked, (brace, b'{'), dialect, &mut spans, inspect)?;
     let bytes = marked.line(end).filter(|line| line.consumed == whole.len())?.bytes();
-    let mut fields = Fields::from_spans(bytes, spans).filter(|_| !has_odd_name)?;
+    let mut fields = Fields::from_spans(bytes, spans)
+        .filter(|_| !(has_odd_name || extras && aliases::may_be_needed(bytes, &spans)))?;
     for span in &escaped[..count] {
         let quoted = simdutf8::basic::from_utf8(bytes.get(span.range().start - 1..span.range().end + 1)?).ok()?;
         let text = any_json::decode(quoted).ok()?;
@@ -50,7 +51,11 @@ fn with_escapes(whole: &[u8], dialect: Dialect) -> Option<Row<'_>> {
 
 /// Parses one line that the quick path declined.
 pub(crate) fn parse<'a>(line: &'a [u8], dialect: Dialect, limits: &Limits) -> Result<Row<'a>, Error> {
-    with_escapes(line, dialect).map_or_else(|| with_serde(line, dialect, limits), Ok)
+    let mut row = with_escapes(line, dialect).map_or_else(|| with_serde(line, dialect, limits), Ok)?;
+    if dialect == Dialect::OpenWayback {
+        row.decode_reference();
+    }
+    Ok(row)
 }
 
 /// The simple algorithm, which takes any line.
@@ -79,8 +84,11 @@ pub(crate) fn with_serde<'a>(line: &'a [u8], dialect: Dialect, limits: &Limits) 
     let block = simdutf8::compat::from_utf8(block)
         .map_err(|fault| Error::Encoding { column: start + fault.valid_up_to() + 1 })?;
     any_json::check_values(block, start, limits.json_depth)?;
+    let mut is_named = [false; SLOTS];
     any_json::walk(block, |name, json| {
         if let Some(slot) = Slot::of_member(name.as_bytes(), dialect) {
+            (values[slot.index()], is_named[slot.index()]) = (Value::Json(json).scalar(), true);
+        } else if let Some(slot) = aliases::slot_of(name, dialect).filter(|slot| !is_named[slot.index()]) {
             values[slot.index()] = Value::Json(json).scalar();
         }
     })

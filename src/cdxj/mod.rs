@@ -1,5 +1,6 @@
 //! CDXJ: a key, a timestamp and a JSON block, in the [`wacz`] and [`openwayback`] dialects.
 
+pub(crate) mod aliases;
 pub(crate) mod any_json;
 mod edit;
 mod error;

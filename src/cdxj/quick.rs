@@ -7,7 +7,7 @@
 //! - Members are first expected in pywb's order, so that one comparison matches a name with its punctuation.
 //! - Each dialect has a function of its own, out of line, so that the spans are filled in place and copied once.
 
-use super::flat_json;
+use super::{aliases, flat_json};
 use crate::row::{Dialect, LineFlags, Row, Slot};
 use crate::scan::{Fields, Marked, SLOTS, Span, Spans};
 
@@ -21,6 +21,15 @@ pub(crate) fn parse<'a>(marked: &Marked<'a, '_>, dialect: Dialect, longest: usiz
         _ => locate_openwayback(marked, &mut spans),
     }?;
     let line = marked.line(end).filter(|_| end <= longest)?;
+    let needs_more = match dialect {
+        Dialect::OpenWayback => {
+            line.bytes().get(spans[Slot::Reference.index()].range()).is_some_and(|uri| uri.contains(&b'%'))
+        }
+        _ => extras && aliases::may_be_needed(line.bytes(), &spans),
+    };
+    if needs_more {
+        return None;
+    }
     let flags = LineFlags { plain: true, extras, ..LineFlags::of(dialect) };
     Some((Row { fields: Fields::of_ascii(&line, &spans)?, flags }, line.consumed))
 }
@@ -45,9 +54,9 @@ fn locate_rest(marked: &Marked<'_, '_>, from: (usize, u8), spans: &mut Spans) ->
 
 #[inline(never)]
 fn locate_jsonl(marked: &Marked<'_, '_>, spans: &mut Spans) -> Located {
-    // A line with no key needs a closer look.
+    // A line with no key or no timestamp may be a server's reply of another kind.
     flat_json::fill::<true>(marked, (0, b'{'), Dialect::Jsonl, spans, |_, _| {})
-        .filter(|_| spans[Slot::Key.index()] != Span::ABSENT)
+        .filter(|_| spans[Slot::Key.index()] != Span::ABSENT && spans[Slot::Timestamp.index()] != Span::ABSENT)
 }
 
 #[inline(never)]

@@ -1,11 +1,12 @@
-//! The Wayback server's `output=json`: an array of rows, the first naming the columns.
+//! A JSON array of captures: the Wayback server's rows, the first naming the columns, or objects as in jsonl.
 //!
-//! Rows are cut out one at a time, however they are laid out in lines, and become jsonl records.
+//! Items are cut out one at a time, however they are laid out in lines, and become jsonl records.
 
 use super::ErrorKind;
+use super::parser::other_reply;
 use crate::cdxj::Value;
-use crate::cdxj::{self, write::Block};
-use crate::row::Dialect;
+use crate::cdxj::{self, aliases, write::Block};
+use crate::row::{Dialect, Slot};
 use crate::{Limits, Record};
 
 pub(super) enum Step {
@@ -28,6 +29,9 @@ pub(super) struct Rows {
     /// How far into the front row the search for its end has come.
     searched: usize,
     is_in_string: bool,
+    /// How many braces and brackets are open inside the front object.
+    depth: usize,
+    has_objects: bool,
 }
 
 fn fault(message: impl Into<String>) -> ErrorKind {
@@ -53,25 +57,22 @@ impl Rows {
                 self.is_over = true;
                 (Step::Pass, 1)
             }
-            Some(b'[') => match self.row_end(input, limits.line_length).or(is_all.then_some(input.len())) {
+            Some(b'[' | b'{') => match self.row_end(input, limits.line_length).or(is_all.then_some(input.len())) {
                 None if input.len() <= limits.line_length => (Step::Wait, 0),
                 end => {
-                    (self.searched, self.is_in_string) = (0, false);
+                    (self.searched, self.is_in_string, self.depth) = (0, false, 0);
                     match end.filter(|&end| end <= limits.line_length) {
+                        Some(end) if input[0] == b'{' => {
+                            (self.object(&input[..end], limits).unwrap_or_else(Step::BadRow), end)
+                        }
                         Some(end) => (self.row(&input[..end], limits).unwrap_or_else(Step::BadRow), end),
                         None => (Step::BadLine(ErrorKind::LineTooLong { limit: limits.line_length }), 0),
                     }
                 }
             },
-            Some(first) => {
-                self.is_over = self.columns.is_none();
-                let message = match first {
-                    b'{' => {
-                        "a JSON array of objects cannot be read; put each object on one line, with no brackets or commas around it"
-                    }
-                    _ => "a JSON array of rows has something other than a row in it",
-                };
-                (Step::BadLine(fault(message)), 0)
+            Some(_) => {
+                self.is_over = self.columns.is_none() && !self.has_objects;
+                (Step::BadLine(fault("a JSON array of rows has something other than a row in it")), 0)
             }
         }
     }
@@ -84,12 +85,33 @@ impl Rows {
             match (self.is_in_string, byte) {
                 (true, b'\\') => self.searched += 1,
                 (_, b'"') => self.is_in_string = !self.is_in_string,
+                (false, b'[' | b'{') if input[0] == b'{' => self.depth += 1,
+                (false, b']' | b'}') if self.depth > 0 => self.depth -= 1,
+                (false, b'}') if input[0] == b'{' => return Some(self.searched),
                 (true, b'\n') | (false, b']') => return Some(self.searched),
                 (false, b'[') => return Some(self.searched - 1),
                 _ => {}
             }
         }
         None
+    }
+
+    fn object(&mut self, object: &[u8], limits: &Limits) -> Result<Step, ErrorKind> {
+        self.has_objects = true;
+        // No string spans lines, so this removes only the layout.
+        let mut line = Vec::with_capacity(object.len());
+        for piece in object.split(|&byte| byte == b'\n') {
+            line.extend(line.ends_with(b",").then_some(b' '));
+            line.extend_from_slice(piece.trim_ascii());
+        }
+        let row = cdxj::general::with_serde(&line, Dialect::Jsonl, limits)?;
+        match other_reply(&row) {
+            Some(what) => Err(ErrorKind::Unrecognized(what)),
+            None if Slot::COMMON.iter().all(|&(slot, _)| row.text(slot).is_none()) => {
+                Err(fault("the object has none of a capture's members, such as urlkey and url"))
+            }
+            None => Ok(Step::Record(Record::of_json(row.into_owned()))),
+        }
     }
 
     fn row(&mut self, row: &[u8], limits: &Limits) -> Result<Step, ErrorKind> {
@@ -103,7 +125,7 @@ impl Rows {
             (Some(columns), _) => columns,
             (None, _) => {
                 let names: Vec<String> = cells.iter().map(|cell| member_name(text(cell))).collect();
-                if !names.iter().any(|name| crate::row::Slot::named(name).is_some()) {
+                if !names.iter().any(|name| Slot::named(name).is_some()) {
                     return Err(fault("the first row does not name columns such as urlkey, timestamp and original"));
                 }
                 self.columns = Some(names);
@@ -128,10 +150,5 @@ impl Rows {
 }
 
 fn member_name(column: String) -> String {
-    match &*column {
-        "original" => "url".into(),
-        "mimetype" => "mime".into(),
-        "statuscode" => "status".into(),
-        _ => column,
-    }
+    aliases::slot_of(&column, Dialect::Jsonl).map_or(column, |slot| Slot::COMMON[slot.index()].1.into())
 }

@@ -2,7 +2,7 @@
 
 use super::ErrorKind;
 use crate::cdx::{self, Legend, Letters};
-use crate::row::{Dialect, Slot};
+use crate::row::{Dialect, Row, Slot};
 use crate::scan::Marked;
 use crate::{Limits, Record, cdxj, text};
 
@@ -97,10 +97,10 @@ impl LineParser {
 
     fn json<'a>(&mut self, line: &'a [u8], dialect: Dialect) -> Result<Record<'a>, ErrorKind> {
         let row = cdxj::general::parse(line, dialect, &self.limits)?;
-        let is_complaint = || ["error", "message"].iter().any(|name| cdxj::members::json(&row, name).is_some());
-        if dialect == Dialect::Jsonl && Slot::COMMON.iter().all(|&(slot, _)| row.text(slot).is_none()) && is_complaint()
+        if dialect == Dialect::Jsonl
+            && let Some(what) = other_reply(&row)
         {
-            return Err(ErrorKind::Unrecognized("the line is a server's error message, not a capture"));
+            return Err(ErrorKind::Unrecognized(what));
         }
         self.dialect = Some(dialect);
         Ok(Record::of_json(row))
@@ -126,7 +126,12 @@ impl LineParser {
                 (self.legend, self.is_stated) = (Some(legend.clone()), false);
                 record
             }
-            None => current.ok_or(ErrorKind::Unrecognized(NO_LEGEND))??,
+            None => match current.ok_or(ErrorKind::Unrecognized(NO_LEGEND))?? {
+                record if !self.is_stated && cdx::has_number_out_of_place(&record.row) => {
+                    return Err(cdx::Error::Shape.into());
+                }
+                record => record,
+            },
         };
         self.dialect = Some(Dialect::Cdx);
         Ok(record)
@@ -165,6 +170,7 @@ fn quick_cdx<'a, C: LineSource<'a>>(mut source: C) -> C::Output {
     if let Some(legend) = &parser.legend
         && let Letters::Inline(length, letters) = legend.letters
         && let Some((row, consumed)) = cdx::quick::parse(legend, &marked, parser.limits.line_length)
+        && (parser.is_stated || !cdx::has_number_out_of_place(&row))
     {
         return source.accept(Record { row, letters: Letters::Inline(length, letters) }, consumed);
     }
@@ -179,6 +185,19 @@ fn quick_json<'a, C: LineSource<'a>, const DIALECT: u8>(mut source: C) -> C::Out
         return source.accept(Record::of_json(row), consumed);
     }
     source.fall_back()
+}
+
+/// What an object is, if it is one of a CDX server's replies that are no captures.
+pub(super) fn other_reply(row: &Row<'_>) -> Option<&'static str> {
+    if row.text(Slot::Timestamp).or(row.text(Slot::Url)).is_some() {
+        return None;
+    }
+    let has = |name| cdxj::members::json(row, name).is_some();
+    match Slot::COMMON.iter().all(|&(slot, _)| row.text(slot).is_none()) {
+        true if has("error") || has("message") => Some("the line is a server's error message, not a capture"),
+        true if has("pages") || has("blocks") => Some("the line is a server's count of pages, not a capture"),
+        _ => (has("part") && has("lineno")).then_some("the line is of a server's list of ZipNum blocks, not a capture"),
+    }
 }
 
 const NO_LEGEND: &str = "the line is not CDXJ, no CDX legend stands before it, and it fits none of the usual ones";

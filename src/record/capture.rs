@@ -193,7 +193,7 @@ impl Capture {
     /// CDXJ can keep that of its payload in the member `mct`.
     pub fn set_record_type(&mut self, record_type: &RecordType) -> &mut Self {
         self.remove(extras::RECORD_TYPE);
-        self.row.0[Slot::Mime.index()].take_if(|mime| mime == REVISIT);
+        self.row.0[Slot::Mime.index()].take_if(|mime| extras::type_of_mime(mime).is_some_and(|it| it != *record_type));
         match record_type {
             RecordType::Response => self,
             RecordType::Revisit => self.set_mime(REVISIT),
@@ -256,8 +256,8 @@ impl Capture {
     }
 
     pub(crate) fn put(&mut self, slot: Slot, text: String) -> &mut Self {
-        // No format can tell these from an absent key or timestamp.
-        let is_placeholder = matches!(slot, Slot::Key | Slot::Timestamp) && matches!(&*text, "" | "-");
+        // No format can tell these from an absent value.
+        let is_placeholder = text == "-" || text.is_empty() && matches!(slot, Slot::Key | Slot::Timestamp);
         self.row.0[slot.index()] = (!is_placeholder).then_some(text);
         self
     }
@@ -301,7 +301,7 @@ impl From<&Record<'_>> for Capture {
     fn from(record: &Record<'_>) -> Self {
         let row = &record.row;
         let mut capture = Self {
-            row: Common(Slot::COMMON.map(|(slot, _)| row.text(slot).map(Into::into))),
+            row: Common(Slot::COMMON.map(|(slot, _)| row.converted_text(slot).map(Into::into))),
             extras: Vec::new(),
             has_openwayback_names: row.flags.dialect == Dialect::OpenWayback,
         };

@@ -3,10 +3,10 @@
 //! A value whose name is taken, by a common field or by an earlier column, gets the prefix `other-`.
 
 use crate::cdx::{self, Letters};
-use crate::cdxj::{Value, members};
+use crate::cdxj::{Value, aliases, members};
 use crate::row::{Dialect, OTHER, Row, Slot};
 use crate::text;
-use crate::value::Location;
+use crate::value::{Location, RecordType};
 
 /// The member that holds a record type other than `response` and `revisit` outside OpenWayback CDXJ.
 pub(crate) const RECORD_TYPE: &str = "recordType";
@@ -36,7 +36,9 @@ fn of_columns<'r>(row: &'r Row<'_>, letters: &'r Letters, extra: &mut dyn FnMut(
         let is_extra = match (*repeat, field) {
             (0, cdx::Field::CANONICAL_URL) => has_both(row, Slot::Key, Slot::CanonicalUrl),
             (0, cdx::Field::OLD_CHECKSUM) => has_both(row, Slot::Digest, Slot::OldChecksum),
-            (0, cdx::Field::UNCOMPRESSED_OFFSET) => has_both(row, Slot::Offset, Slot::UncompressedOffset),
+            (0, cdx::Field::UNCOMPRESSED_OFFSET) => {
+                has_both(row, Slot::Offset, Slot::UncompressedOffset) || row.has_only_uncompressed_offset()
+            }
             (0, _) => Slot::named(field.member_name()).is_none(),
             _ => value != *first,
         };
@@ -62,14 +64,23 @@ fn of_members<'r>(row: &'r Row<'_>, extra: &mut dyn FnMut(&str, Value<'r>)) {
             _ if json == "null" => return,
             Some(slot) if value.scalar().is_some_and(|it| Some(&*it) == row.fields.get(slot.index())) => return,
             Some(_) => true,
+            None if aliases::slot_of(name, dialect).is_some_and(|slot| is_alias_in_use(row, slot, &value)) => return,
             None => Slot::named(name).is_some(),
         };
         match name.strip_prefix(OTHER) {
             _ if is_taken => extra(&[OTHER, name].concat(), value),
             Some(own) if dialect == Dialect::OpenWayback && is_openwayback_name(own) => extra(own, value),
+            Some(own) if aliases::slot_of(own, dialect).is_some_and(|slot| row.text(slot).is_none()) => {
+                extra(own, value)
+            }
             _ => extra(name, value),
         }
     });
+}
+
+fn is_alias_in_use(row: &Row<'_>, slot: Slot, value: &Value<'_>) -> bool {
+    value.scalar().is_some_and(|it| Some(&*it) == row.fields.get(slot.index()))
+        && members::json(row, Slot::COMMON[slot.index()].1).is_none()
 }
 
 /// Whether OpenWayback CDXJ alone gives this name a common field.
@@ -79,11 +90,18 @@ pub(crate) fn is_openwayback_name(name: &str) -> bool {
 
 fn of_openwayback<'r>(row: &'r Row<'_>, extra: &mut dyn FnMut(&str, Value<'r>)) {
     let is_location = |reference: &str| {
-        Location::split(reference)
-            .is_some_and(|(name, at)| (row.text(Slot::Filename), row.text(Slot::Offset)) == (Some(name), Some(at)))
+        Location::split(reference).is_some_and(|(name, at)| {
+            (row.text(Slot::Filename), row.text(Slot::Offset)) == (Some(&Location::unescape(name)), Some(at))
+        })
     };
     let unused = [
-        (RECORD_TYPE, row.stored(Slot::RecordType).filter(|it| !is_implied_type(it))),
+        (
+            RECORD_TYPE,
+            row.stored(Slot::RecordType).filter(|it| {
+                !is_implied_type(it)
+                    && row.stored(Slot::Mime).and_then(type_of_mime) != it.parse().ok().or(Some(RecordType::Response))
+            }),
+        ),
         ("mct", row.stored(Slot::Mime).filter(|&it| Some(it) != row.text(Slot::Mime))),
         ("dig", row.stored(Slot::LabelledDigest).filter(|_| row.stored(Slot::Digest).is_some())),
         ("ref", row.stored(Slot::Reference).filter(|it| !is_location(it))),
@@ -103,11 +121,19 @@ pub(crate) fn is_implied_type(name: &str) -> bool {
     name.eq_ignore_ascii_case("response") || name.eq_ignore_ascii_case("revisit")
 }
 
-/// The record type that a media type and a `recordType` member amount to.
-pub(crate) fn record_type(mime: Option<&str>, stated: Option<&str>) -> crate::value::RecordType {
-    use crate::value::RecordType;
-    match mime {
-        Some(crate::row::REVISIT) => RecordType::Revisit,
-        _ => stated.filter(|it| !is_implied_type(it)).and_then(|it| it.parse().ok()).unwrap_or(RecordType::Response),
+/// The record type that Wayback's indexers put in the place of a media type, as in `warc/request`.
+pub(crate) fn type_of_mime(mime: &str) -> Option<RecordType> {
+    match mime.strip_prefix("warc/")? {
+        // The description that an ARC file begins with.
+        "filedesc" => Some(RecordType::Warcinfo),
+        name => name.parse().ok().filter(|it: &RecordType| {
+            it.as_str() == name && !matches!(it, RecordType::Other(_) | RecordType::Response)
+        }),
     }
+}
+
+/// The record type that a media type and a `recordType` member amount to.
+pub(crate) fn record_type(mime: Option<&str>, stated: Option<&str>) -> RecordType {
+    let stated = stated.filter(|it| !is_implied_type(it) && mime != Some(crate::row::REVISIT));
+    stated.and_then(|it| it.parse().ok()).or_else(|| type_of_mime(mime?)).unwrap_or(RecordType::Response)
 }

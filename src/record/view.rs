@@ -59,7 +59,8 @@ impl<'a> Record<'a> {
     pub fn get(&self, name: &str) -> Option<Cow<'_, str>> {
         let common = Slot::named(name).and_then(|slot| self.row.text(slot)).map(Cow::Borrowed);
         let is_json = self.row.flags.dialect != Dialect::Cdx;
-        common.or_else(|| self.extra(name)).or_else(|| is_json.then(|| members::get(&self.row, name))?)
+        let member = || members::get(&self.row, name).filter(|text| text != "-" || Slot::named(name).is_none());
+        common.or_else(|| self.extra(name)).or_else(|| is_json.then(member)?)
     }
 
     /// The name and the text of each value, by its name in CDXJ: the common fields in pywb's order, then the others.

@@ -3,6 +3,7 @@
 use super::{Dialect, REVISIT, Slot};
 use crate::scan::Fields;
 use crate::value::{Digest, Location, Timestamp, number};
+use std::borrow::Cow;
 
 /// What the parser learnt about a line.
 #[derive(Clone, Copy)]
@@ -43,8 +44,9 @@ impl Row<'_> {
     #[inline(always)]
     pub(crate) fn stored(&self, slot: Slot) -> Option<&str> {
         let text = self.fields.get(slot.index())?;
-        let is_placeholder = matches!(text.as_bytes(), [] | [b'-'])
-            && (matches!(slot, Slot::Key | Slot::Timestamp) || self.flags.dialect == Dialect::Cdx);
+        // pywb keeps CDX's `-` when it serves a line as JSON.
+        let is_placeholder = text == "-"
+            || text.is_empty() && (matches!(slot, Slot::Key | Slot::Timestamp) || self.flags.dialect == Dialect::Cdx);
         (!is_placeholder).then_some(text)
     }
 
@@ -82,6 +84,29 @@ impl Row<'_> {
             (Dialect::OpenWayback, Slot::Filename) => Some(Location::split(self.stored(Slot::Reference)?)?.0),
             (Dialect::OpenWayback, Slot::Offset) => Some(Location::split(self.stored(Slot::Reference)?)?.1),
             _ => None,
+        }
+    }
+
+    /// Whether the offset is CDX's `v`, a position in the decompressed archive, though the archive is compressed.
+    pub(crate) fn has_only_uncompressed_offset(&self) -> bool {
+        self.flags.dialect == Dialect::Cdx
+            && self.stored(Slot::Offset).is_none()
+            && self.stored(Slot::UncompressedOffset).is_some()
+            && self.stored(Slot::Filename).is_some_and(Location::is_compressed)
+    }
+
+    /// As [`Row::text`], for another dialect or legend, where an offset means a position in the archive as it is stored.
+    #[inline(always)]
+    pub(crate) fn converted_text(&self, slot: Slot) -> Option<&str> {
+        self.text(slot).filter(|_| slot != Slot::Offset || !self.has_only_uncompressed_offset())
+    }
+
+    /// Puts the file name of an OpenWayback `ref` in its slot if it has escapes, since accessors only borrow.
+    pub(crate) fn decode_reference(&mut self) {
+        let reference = self.stored(Slot::Reference).filter(|_| self.stored(Slot::Filename).is_none());
+        if let Some(Cow::Owned(name)) = reference.and_then(Location::split).map(|(name, _)| Location::unescape(name)) {
+            self.fields.replace(Slot::Filename.index(), name.into());
+            self.flags.plain = false;
         }
     }
 

@@ -1,10 +1,11 @@
 //! Lines of classic CDX.
 
-use super::Summary;
+use super::summary::{COMPRESSED_OFFSET, Summary};
 use super::writable::Line;
 use crate::cdx::{self, Legend};
 use crate::record::extras;
 use crate::row::Slot;
+use crate::value::Location;
 use std::borrow::Cow;
 use std::ops::Range;
 
@@ -15,6 +16,8 @@ pub(super) struct Columns {
     /// The common fields that no column holds.
     without_column: Vec<(Slot, &'static str)>,
     pub(super) has_unix_time: bool,
+    /// The offset goes to `v`, which is right only for an archive that is not compressed.
+    pub(super) has_only_uncompressed_offset: bool,
     /// The text of the current line's extras.
     extras: String,
 }
@@ -33,13 +36,14 @@ impl Columns {
         let columns = legend.fields().enumerate().map(|(index, field)| {
             let first = legend.fields().position(|it| it == field).unwrap_or(index);
             let repeat = legend.fields().take(index).filter(|&it| it == field).count();
-            let slot = Slot::COMMON.into_iter().map(|(slot, _)| slot).find(|&it| legend.column_of(it) == Some(first));
+            let slot = Slot::COMMON.into_iter().map(|(slot, _)| slot).find(|&it| legend.column_for(it) == Some(first));
             Column { name: extras::column_name(field, repeat), slot, first, extra: None }
         });
         Self {
             columns: columns.collect(),
-            without_column: Slot::COMMON.into_iter().filter(|&(slot, _)| legend.column_of(slot).is_none()).collect(),
+            without_column: Slot::COMMON.into_iter().filter(|&(slot, _)| legend.column_for(slot).is_none()).collect(),
             has_unix_time: legend.has_unix_time(),
+            has_only_uncompressed_offset: legend.column_of(Slot::Offset) != legend.column_for(Slot::Offset),
             extras: String::new(),
         }
     }
@@ -51,13 +55,19 @@ impl Columns {
             self.extras.clear();
             self.columns.iter_mut().for_each(|column| column.extra = None);
         }
+        let lacks_offset_column =
+            self.has_only_uncompressed_offset && record.text(Slot::Filename).is_some_and(Location::is_compressed);
+        let common = |slot| record.text(slot).filter(|_| slot != Slot::Offset || !lacks_offset_column);
+        if lacks_offset_column && record.text(Slot::Offset).is_some() {
+            summary.count_dropped(COMPRESSED_OFFSET);
+        }
         record.for_each_extra(|name, value| {
             let Some(column) = self.columns.iter_mut().find(|column| column.name == name) else {
                 return summary.count_dropped(name);
             };
             let text = value.text().unwrap_or_default();
             // `A`, `c` or `v` has a value of its own, and the legend no other place for the common one.
-            let displaced = column.slot.filter(|&slot| record.text(slot).is_some_and(|common| common != text));
+            let displaced = column.slot.filter(|&slot| common(slot).is_some_and(|common| common != text));
             if let Some(slot) = displaced.filter(|_| !name.starts_with(crate::row::OTHER)) {
                 summary.count_dropped(Slot::COMMON[slot.index()].1);
             }
@@ -80,7 +90,7 @@ impl Columns {
                 (Some(range), _) => self.extras.get(range),
                 (None, Some(Slot::Key)) => line.key,
                 (None, Some(Slot::Timestamp)) => line.timestamp,
-                (None, slot) => record.text(slot?),
+                (None, slot) => common(slot?),
             }
         });
     }

@@ -1,6 +1,7 @@
 //! Lines of CDXJ and jsonl.
 
 use super::writable::Line;
+use crate::cdxj::aliases;
 use crate::cdxj::write::{Block, push_leading_field};
 use crate::row::{Dialect, OTHER, Slot};
 use crate::text;
@@ -10,7 +11,7 @@ pub(super) fn push_cdxj(out: &mut Vec<u8>, line: &Line<'_>, compact: bool) {
     push_key_and_timestamp(out, line);
     let mut block = Block::open(out, compact);
     push_common(&mut block, line, compact);
-    line.record.for_each_extra(|name, value| block.member(own_name(name, Dialect::Cdxj), &value));
+    push_extras(&mut block, line, Dialect::Cdxj);
     block.close();
 }
 
@@ -23,7 +24,7 @@ pub(super) fn push_jsonl(out: &mut Vec<u8>, line: &Line<'_>, compact: bool) {
         }
     }
     push_common(&mut block, line, compact);
-    line.record.for_each_extra(|name, value| block.member(name, &value));
+    push_extras(&mut block, line, Dialect::Jsonl);
     block.close();
 }
 
@@ -59,6 +60,16 @@ fn push_common(block: &mut Block<'_>, line: &Line<'_>, compact: bool) {
     }
     members!(Url "url" false, Mime "mime" false, Status "status" true, Digest "digest" false, Redirect "redirect" false,
         RobotFlags "robotflags" false, Length "length" true, Offset "offset" true, Filename "filename" false);
+}
+
+fn push_extras(block: &mut Block<'_>, line: &Line<'_>, dialect: Dialect) {
+    line.record.for_each_extra(|name, value| {
+        // A reader would take an alias for the common field that is missing.
+        match aliases::slot_of(name, dialect).is_some_and(|slot| line.record.text(slot).is_none()) {
+            true => block.member(&[OTHER, name].concat(), &value),
+            false => block.member(own_name(name, dialect), &value),
+        }
+    });
 }
 
 /// The name of an extra member, without an `other-` that this dialect has no need for.

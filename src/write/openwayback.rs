@@ -32,7 +32,7 @@ pub(super) fn push(out: &mut Vec<u8>, line: &Line<'_>, compact: bool, scratch: &
     let location = (record.text(Slot::Filename).zip(record.text(Slot::Offset)))
         .filter(|(filename, offset)| !filename.is_empty() && number::is_digits(offset.as_bytes()));
     if let Some((filename, offset)) = location {
-        block.text("ref", ["warcfile:", filename, "#", offset], plain);
+        block.text("ref", ["warcfile:", &Location::escape(filename), "#", offset], true);
     } else {
         number(&mut block, "offset", Slot::Offset);
         text(&mut block, "filename", Slot::Filename);
@@ -41,7 +41,12 @@ pub(super) fn push(out: &mut Vec<u8>, line: &Line<'_>, compact: bool, scratch: &
     record.for_each_extra(|name, value| {
         // Whether the member, under its own name, would leave the common fields as they are.
         let is_harmless = match name {
-            RECORD_TYPE if !extras::is_implied_type(record_type.as_str()) => return,
+            RECORD_TYPE
+                if stated_type.as_deref().and_then(|it| it.parse().ok()).as_ref() == Some(&record_type)
+                    && !extras::is_implied_type(record_type.as_str()) =>
+            {
+                return;
+            }
             "mct" => is_revisit && value.scalar().is_some(),
             "dig" => has_sha && value.scalar().is_some(),
             "ref" => location.is_none() && value.scalar().is_some_and(|it| Location::split(&it).is_none()),

@@ -6,6 +6,9 @@ use std::collections::BTreeMap;
 const MAX_NAMES: usize = 256;
 const MAX_NAME_LENGTH: usize = 256;
 
+/// Counts an offset that was not written, because `V` and `v` differ in a compressed archive.
+pub(super) const COMPRESSED_OFFSET: &str = "compressed offset";
+
 /// What a [`Writer`](super::Writer) wrote, and what it could not.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Summary {
@@ -28,7 +31,8 @@ impl Summary {
 
     /// Each value that the format could not hold, by its name in CDXJ, and how many records lost it.
     ///
-    /// Digits of a second that were cut count as `timestamp fraction`. After 256 names, the rest
+    /// Digits of a second that were cut count as `timestamp fraction`. A line that is left with no offset,
+    /// because `V` and `v` differ in a compressed archive, counts as `compressed offset`. After 256 names, the rest
     /// count as `other members`.
     pub fn dropped(&self) -> impl Iterator<Item = (&str, u64)> {
         self.dropped.iter().map(|(name, &count)| (&**name, count))

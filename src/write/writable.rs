@@ -77,7 +77,7 @@ impl<'r> AnyRecord<'r> {
     #[inline(always)]
     pub(super) fn text(self, slot: Slot) -> Option<&'r str> {
         match self {
-            Self::Record(record) => record.row.text(slot),
+            Self::Record(record) => record.row.converted_text(slot),
             Self::Capture(capture) => capture.text(slot),
         }
     }

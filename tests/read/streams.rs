@@ -76,7 +76,7 @@ fn what_cannot_be_read_is_named() {
         (cdx.to_uppercase().into_bytes(), "case"),
         (gzip(&gzip(cdx.as_bytes())), "compressed twice"),
         (b"{\"message\": \"No Captures found\"}".to_vec(), "server's error message"),
-        (b"[ {\"urlkey\": \"a\"} ]".to_vec(), "array of objects"),
+        (b"[ {\"name\": \"a\"} ]".to_vec(), "none of a capture's members"),
         (b"WARC/1.0\r\n".to_vec(), "WARC archive"),
         (b"org,a)/ 2024 {\"url\": \"caf\xE9\"}".to_vec(), "not UTF-8 at column 26"),
         (format!("org,a)/ 2024 {{\"a\": {}", "[".repeat(1_000_000)).into_bytes(), "JSON depth limit of 128"),

@@ -98,6 +98,11 @@ impl Edit {
     }
 }
 
+/// In JSON a lone `-` is absent, which `meanings` tests.
+fn json_edits() -> impl Strategy<Value = Vec<Edit>> {
+    edits().prop_filter("a lone dash", |edits| edits.iter().all(|edit| edit.text != "-"))
+}
+
 fn edits() -> impl Strategy<Value = Vec<Edit>> {
     let text = prop_oneof![
         60 => prop::collection::vec(select(PIECES), 0..4).prop_map(|pieces| pieces.concat()),
@@ -273,7 +278,7 @@ proptest! {
     #![proptest_config(seeded(300))]
 
     #[test]
-    fn a_wacz_setter_changes_its_own_value_and_no_other(block in select(BLOCKS), edits in edits()) {
+    fn a_wacz_setter_changes_its_own_value_and_no_other(block in select(BLOCKS), edits in json_edits()) {
         let mut line: wacz::RecordBuf = format!("org,é)/ 2024 {block}").parse().unwrap();
         for edit in &edits {
             let before = spellings(&line.to_string(), line.block());
@@ -286,7 +291,7 @@ proptest! {
 
     #[test]
     fn an_openwayback_setter_changes_its_own_value_and_no_other(
-        kind in select(&["response", "Revisit", "odd"][..]), block in select(BLOCKS), edits in edits()
+        kind in select(&["response", "Revisit", "odd"][..]), block in select(BLOCKS), edits in json_edits()
     ) {
         let mut line: openwayback::RecordBuf = format!("(org,a,)/ 2024-01 {kind} {block}").parse().unwrap();
         for edit in &edits {
@@ -315,7 +320,7 @@ proptest! {
     }
 
     #[test]
-    fn a_new_line_takes_any_text(edits in edits(), index in select(CDX)) {
+    fn a_new_line_takes_any_text(edits in json_edits(), index in select(CDX)) {
         let (edit, text) = (&edits[0], &*edits[0].text);
         let place = Location::new(text, edit.number);
         let line = &mut wacz::RecordBuf::new(text, edit.time(), text, 200, &edit.digest(), 1, &place);

@@ -2,6 +2,7 @@
 
 mod dialects;
 mod edits;
+mod meanings;
 mod models;
 mod round_trips;
 mod specifications;

@@ -10,6 +10,7 @@ use crate::value::{Algorithm, Digest, Location, RecordType, Timestamp};
 /// One line of CDXJ in OpenWayback's dialect that is owned and can be edited. It has the getters of [`Record`].
 ///
 /// What is not edited keeps its bytes, and what is new follows the line's style. No value can break the line.
+/// A common field that is set to `-` is absent.
 /// A digest is written in base32: under `sha` if it is SHA-1, and else under `dig` and in place of `sha`.
 ///
 /// ```

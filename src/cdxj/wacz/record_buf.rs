@@ -9,6 +9,7 @@ use crate::value::{Digest, Location, Timestamp};
 /// One line of CDXJ in the WACZ dialect that is owned and can be edited. It has the getters of [`Record`].
 ///
 /// What is not edited keeps its bytes, and what is new follows the line's style. No value can break the line.
+/// A common field that is set to `-` is absent.
 ///
 /// ```
 /// use cdxkit::cdxj::wacz::RecordBuf;
