@@ -30,7 +30,7 @@ fn codes(findings: impl Iterator<Item = Finding>) -> Vec<Code> {
 fn line_cases() -> Vec<(Code, u64, Vec<u8>)> {
     let (cdx, cdxj, owb) = (cdx(), cdxj(), openwayback());
     let (row, member) = (cdx.lines().nth(1).unwrap(), |json: &str| owb.replace('}', &format!(", {json}}}")));
-    let keyed = |key: &str| owb.replace("(org,a,)/x", key).replace("http://a.org", "urn:a");
+    let keyed = |key: &str| owb.replace("(org,a,)/x", key).replace("http://a.org/x/", "-");
     let texts = [
         (Code::BadLine, 3, format!("{cdx}Error while reading\n")),
         (Code::BadJson, 1, cdxj.replace('}', "")),

@@ -59,7 +59,7 @@ impl<'a> InputReader<'a> {
     /// `None` for a file of a folder that is skipped.
     pub(super) fn open<'i>(&mut self, queued: Queued<'i>) -> Result<Option<OpenInput<'i>>, Error> {
         let (index, path) = match queued {
-            Queued::Index(index, path) => (index, path),
+            Queued::Index(index, path) => (*index, path),
             Queued::Failed(error) => return Err(not_opened(error)),
             Queued::Skipped(error) => {
                 (self.notify)(Event::Skipped { error: &error });

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 pub(super) enum Queued<'a> {
     /// An index, and the path of the input that it is in.
-    Index(NamedIndex<'a>, Option<PathBuf>),
+    Index(Box<NamedIndex<'a>>, Option<PathBuf>),
     /// A file of a folder that was refused.
     Skipped(index::Error),
     Failed(index::Error),
@@ -21,7 +21,7 @@ pub(super) fn queue<'a>(inputs: impl Iterator<Item = Input<'a>>, opener: Opener)
             Err(error) => (Indexes::default(), Some(Queued::Failed(error))),
         };
         indexes
-            .map(move |index| index.map_or_else(Queued::Skipped, |it| Queued::Index(it, path.clone())))
+            .map(move |index| index.map_or_else(Queued::Skipped, |it| Queued::Index(Box::new(it), path.clone())))
             .chain(failure)
     })
 }
