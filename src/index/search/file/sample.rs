@@ -229,7 +229,7 @@ impl Evidence {
         }
     }
 
-    /// Counts a record, and says whether a profile fits it.
+    /// Counts a record, and says whether a profile makes its key in the usual way.
     fn add(&mut self, url: Option<&str>, key: &[u8]) -> bool {
         self.has_surt_keys |= key.split(|&byte| byte == b'/').next().is_some_and(|host| host.ends_with(b")"));
         let Some(url) = url else { return false };
@@ -248,7 +248,9 @@ impl Evidence {
         if fits != 0 {
             *counts.entry(fits).or_default() += 1;
         }
-        fits != 0
+        // A URL that a profile refuses is its own key, and so is not among the keys of its host.
+        let is_url = key.starts_with(b"http://") || key.starts_with(b"https://");
+        fits != 0 && (!is_url || fits == 1 << Profile::Identity as u16)
     }
 
     fn profiles(self) -> Vec<Profile> {
