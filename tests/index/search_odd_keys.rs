@@ -81,10 +81,12 @@ fn a_key_with_a_raw_space_gives_its_line_or_an_error() {
 
 #[test]
 fn a_host_search_takes_in_keys_that_keep_their_www() {
-    let text = [line("org,a)/a", "http://a.org/a"), line("org,a,www)/B", "http://www.a.org/B")].join("\n");
-    let index = open(support::convert(text, "openwayback"));
-    for kind in [Match::Host, Match::Domain] {
-        assert_eq!(found(&index, Query::url("www.a.org").matching(kind)), ["http://a.org/a", "http://www.a.org/B"]);
+    for key in ["org,a,www)/b", "org,a,www)/B"] {
+        let text = [line("org,a)/a", "http://a.org/a"), line(key, "http://www.a.org/B")].join("\n");
+        let index = open(support::convert(text, "openwayback"));
+        for kind in [Match::Host, Match::Domain] {
+            assert_eq!(found(&index, Query::url("www.a.org").matching(kind)), ["http://a.org/a", "http://www.a.org/B"]);
+        }
     }
 }
 

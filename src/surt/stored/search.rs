@@ -144,10 +144,13 @@ pub(crate) fn ranges_of_all(profiles: &[Profile], respelled: &[Profile], url: &[
     let mut ranges: Vec<KeyRange> = profiles.iter().flat_map(|profile| profile.ranges(url, kind)).collect();
     for profile in respelled {
         if matches!(kind, Match::Host | Match::Domain) {
-            // The start of a host cannot be respelled, so whole keys are. A profile may keep a `www` that `pywb` drops.
-            let mut key = String::new();
-            super::respell::respell_to_openwayback(&profile.key_or_url(url), &mut key);
-            ranges.extend(KeyRange::for_openwayback_host(&key, kind == Match::Domain).into_iter().flatten());
+            // The start of a host cannot be respelled, so the whole host is. A profile may keep a `www` that `pywb` drops.
+            let on_host = profile.ranges(url, Match::Host);
+            for range in on_host.iter().filter(|range| range.prefix().ends_with(')')) {
+                let mut key = String::new();
+                super::respell::respell_to_openwayback(range.prefix(), &mut key);
+                ranges.extend(KeyRange::for_openwayback_host(&key, kind == Match::Domain).into_iter().flatten());
+            }
             ranges.extend(Profile::OpenWayback.ranges(url, kind));
         }
         // A URL with no host is searched exactly, so exact ranges count for a host too.
