@@ -108,11 +108,19 @@ pub(in crate::surt) fn replace(mut bytes: &[u8], from: &[u8], to: &[u8]) -> Vec<
 pub(in crate::surt) fn for_line(key: Cow<'_, str>) -> Cow<'_, str> {
     let breaks_line = |byte: u8| matches!(byte, b' ' | b'\n' | b'\r' | 0);
     let marks_line = key.starts_with(['!', '@', '#']);
-    // `fold` rather than `any`: with no early exit, the compiler vectorizes the loop.
-    if !key.bytes().fold(marks_line, |any, b| any | (b <= b' ')) {
+    if !marks_line && !has_blank(key.as_bytes()) {
         return key;
     }
     let (mark, rest) = key.as_bytes().split_at(usize::from(marks_line));
     let spelled = [encode(mark, |_| true), encode(rest, breaks_line)].concat();
     Cow::Owned(to_text(&spelled).into_owned())
+}
+
+/// Whether any byte is a space or below it. Keys are too short for a vectorized loop, so eight bytes are tested at once.
+fn has_blank(bytes: &[u8]) -> bool {
+    const ONES: u64 = u64::MAX / 255;
+    // Subtracting borrows from the top bit of a byte that is below `!`.
+    let in_word = |word: u64| word.wrapping_sub(ONES * u64::from(b'!')) & !word & (ONES << 7) != 0;
+    let (words, rest) = bytes.as_chunks::<8>();
+    words.iter().any(|word| in_word(u64::from_le_bytes(*word))) || rest.iter().any(|&byte| byte <= b' ')
 }

@@ -126,5 +126,6 @@ pub(in crate::surt) fn starts_with_any_case(bytes: &[u8], prefix: &[u8]) -> bool
 
 /// Whether a URL begins with its host, as `example.org/a` and `example.org:8080/a` do.
 pub(in crate::surt) fn lacks_scheme(url: &[u8]) -> bool {
-    scheme(url).is_none_or(|(_, rest)| is_number(Parts::with_authority(rest).authority))
+    let is_usual = url.starts_with(b"https://") || url.starts_with(b"http://");
+    !is_usual && scheme(url).is_none_or(|(_, rest)| is_number(Parts::with_authority(rest).authority))
 }

@@ -136,10 +136,11 @@ impl SortedFile {
 
     /// Refuses a file with a second legend, since a search cannot know which lines that legend applies to.
     pub(super) fn check_legends(&self, block: &LineBlock) -> Result<(), Error> {
-        let lines = block
-            .text()
-            .split(|&byte| byte == b'\n')
-            .skip(usize::from(block.places.start > 0 && matches!(self.container, Container::Plain(_))));
+        // The first line of a piece of a plain file may be the end of a longer one.
+        let (text, is_cut) = (block.text(), block.places.start > 0 && matches!(self.container, Container::Plain(_)));
+        let mut start = 0;
+        let ends = memchr::memchr_iter(b'\n', text).chain([text.len()]);
+        let lines = ends.map(|end| &text[std::mem::replace(&mut start, end + 1)..end]).skip(usize::from(is_cut));
         let mut legends =
             lines.filter(|line| text::split_legend(line).is_some()).filter_map(|line| Legend::parse(line).ok());
         match legends.any(|legend| self.parser.legend().is_some_and(|own| *own != legend)) {
