@@ -24,6 +24,12 @@ pub(crate) fn percent(byte: u8) -> [u8; 3] {
     [b'%', HEX[usize::from(byte >> 4)], HEX[usize::from(byte & 15)]]
 }
 
+/// Whether text is printable ASCII that JSON need not escape.
+#[inline]
+pub(crate) fn is_plain(text: &str) -> bool {
+    text.bytes().fold(true, |all, byte| all & (byte.wrapping_sub(b' ') < 0x5F) & (byte != b'"') & (byte != b'\\'))
+}
+
 /// Appends a field with the delimiter, line breaks and NUL percent-encoded.
 pub(crate) fn push_field(out: &mut Vec<u8>, text: &str, delimiter: u8) {
     let breaks = |byte: u8| (byte == delimiter) | (byte == b'\n') | (byte == b'\r') | (byte == 0);

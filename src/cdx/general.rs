@@ -14,7 +14,7 @@ pub(crate) fn parse<'a>(legend: &Legend, whole: &'a [u8]) -> Result<Row<'a>, Err
     let line =
         locate::<false>(legend, &Lookahead::new().mark(whole), &mut spans).filter(|line| line.consumed == whole.len());
     let bytes = line.map(|line| line.bytes()).filter(|bytes| text::fields_before_block(bytes).is_none());
-    match bytes.and_then(|bytes| Fields::from_spans(bytes, *spans.first_chunk()?)) {
+    match bytes.and_then(|bytes| Fields::from_spans(bytes, spans)) {
         Some(fields) => Ok(Row { fields, flags: flags(legend) }),
         None => by_splitting(legend, whole),
     }

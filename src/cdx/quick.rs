@@ -9,7 +9,7 @@
 
 use super::{Legend, column_forms};
 use crate::row::{Dialect, LineFlags, Row, Slot};
-use crate::scan::{Fields, Hops, Line, Marked, SLOTS, Span};
+use crate::scan::{Fields, Hops, Line, Marked, Span, Spans};
 use crate::value::number;
 
 /// Parses the first line of the input if there is nothing odd about it, and says how long it was.
@@ -24,13 +24,13 @@ pub(crate) fn parse<'a>(legend: &Legend, marked: &Marked<'a, '_>, longest: usize
         _ => locate::<true>(legend, marked, &mut spans).map(|line| line.bytes().len()),
     };
     let line = marked.line(end.filter(|&end| end <= longest)?)?;
-    let fields = Fields::of_ascii(&line, spans.first_chunk()?)?;
+    let fields = Fields::of_ascii(&line, &spans)?;
     Some((Row { fields, flags: LineFlags { plain: true, ..flags(legend) } }, line.consumed))
 }
 
 /// Where a line of one of the standard legends ends, if it is plain and its timestamp has 14 digits.
 #[inline(never)]
-fn locate_standard<const COUNT: usize>(marked: &Marked<'_, '_>, spans: &mut [Span; SLOTS + 2]) -> Option<usize> {
+fn locate_standard<const COUNT: usize>(marked: &Marked<'_, '_>, spans: &mut Spans) -> Option<usize> {
     let (marked, line, mut start) = (*marked, marked.input(), 0);
     macro_rules! column {
         ($slot:ident, $end:expr) => {
@@ -70,7 +70,7 @@ fn locate_standard<const COUNT: usize>(marked: &Marked<'_, '_>, spans: &mut [Spa
 pub(super) fn locate<'a, const PLAIN: bool>(
     legend: &Legend,
     marked: &Marked<'a, '_>,
-    spans: &mut [Span; SLOTS + 2],
+    spans: &mut Spans,
 ) -> Option<Line<'a>> {
     let (marked, delimiter) = (*marked, legend.delimiter);
     let (mut slots, mut start) = (legend.slots.iter(), 0);

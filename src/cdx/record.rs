@@ -3,7 +3,7 @@
 use super::repair::{self, Spaces};
 use super::{Error, Field, Legend, Letters, Value, general, quick};
 use crate::row::{Row, line_view};
-use crate::scan::Lookahead;
+use crate::scan::LineMarks;
 use crate::text;
 use crate::value::{Digest, number};
 use std::borrow::Cow;
@@ -43,12 +43,19 @@ impl Legend {
     /// If the line does not have this legend's fields.
     #[inline]
     pub fn parse_line<'a>(&self, line: &'a (impl AsRef<[u8]> + ?Sized)) -> Result<Record<'a>, Error> {
-        let line = line.as_ref();
-        let row = match quick::parse(self, &Lookahead::new().mark(line), usize::MAX) {
-            Some((row, consumed)) if consumed == line.len() => row,
-            _ => general::parse(self, line)?,
-        };
-        Ok(Record { row, letters: self.letters.clone() })
+        self.parse_bytes(line.as_ref())
+    }
+
+    /// Out of line, so that the record is built once, in the place that it is returned to.
+    #[inline(never)]
+    fn parse_bytes<'a>(&self, line: &'a [u8]) -> Result<Record<'a>, Error> {
+        if let Letters::Inline(length, letters) = self.letters
+            && let Some((row, consumed)) = quick::parse(self, &LineMarks::new().mark(line), usize::MAX)
+            && consumed == line.len()
+        {
+            return Ok(Record { row, letters: Letters::Inline(length, letters) });
+        }
+        general::parse(self, line).map(|row| Record { row, letters: self.letters.clone() })
     }
 }
 

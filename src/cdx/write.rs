@@ -18,7 +18,7 @@ pub(crate) fn push_line<'v>(out: &mut Vec<u8>, legend: &Legend, plain: bool, val
         }
         if memchr::memchr_iter(delimiter, &out[start..]).count() == legend.count {
             out.pop();
-            return text::guard_line_start(out, start);
+            return guard_line(out, start);
         }
         out.truncate(start);
     }

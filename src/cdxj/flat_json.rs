@@ -4,7 +4,7 @@
 //! `None` leaves the block to the general path.
 
 use crate::row::{Dialect, Slot};
-use crate::scan::{Marked, Span, Spans};
+use crate::scan::{EXTRA_RUNS, Lane, Marked, Span, Spans};
 use std::ops::Range;
 
 /// The closing quote of the string in which the first mark is at `at`.
@@ -19,7 +19,7 @@ fn value<const PLAIN: bool>(marked: &Marked<'_, '_>, at: &mut usize) -> Option<R
     let line = marked.input();
     let start = *at;
     if *line.get(start)? != b'"' {
-        *at += number_length(&line[start..])?;
+        *at += number_length(line, start)?;
         return Some(start..*at);
     }
     let end = string_end::<PLAIN>(marked, marked.next(start + 1))?;
@@ -28,12 +28,9 @@ fn value<const PLAIN: bool>(marked: &Marked<'_, '_>, at: &mut usize) -> Option<R
 }
 
 #[inline(always)]
-fn number_length(rest: &[u8]) -> Option<usize> {
-    let length = match rest.first_chunk() {
-        Some(window) => crate::value::number::leading_digits(window),
-        None => rest.iter().take_while(|byte| byte.is_ascii_digit()).count(),
-    };
-    (length == 1 || length > 1 && rest[0] != b'0').then_some(length)
+fn number_length(line: &[u8], at: usize) -> Option<usize> {
+    let length = Lane::at(line, at).between(b'0', b'9').trailing_ones() as usize;
+    ((length == 1) | (length > 1) & (line.get(at) != Some(&b'0'))).then_some(length)
 }
 
 /// The name and the value, without quotes, after the brace or the comma at `at`, which moves past them.
@@ -57,51 +54,80 @@ pub(super) fn member<const PLAIN: bool>(
     Some((start..end, value::<PLAIN>(marked, at)?))
 }
 
-/// Takes the members that follow the string ending at `end`, as far as they are strings in pywb's order.
-///
-/// Each is matched with its name and punctuation at once, from the quote before them to the quote
-/// after. The last value is taken to end at its first mark, which is given back and may be a space.
+/// Takes the members from the comma at `at` on, as far as they come in the order that the dialect's tools write,
+/// and says where that ends. Each name is matched with its punctuation by one comparison.
 #[inline(always)]
-fn members_in_pywb_order(marked: &Marked<'_, '_>, mut end: usize, mut take: impl FnMut(Slot, Range<usize>)) -> usize {
+pub(super) fn members_in_order(
+    marked: &Marked<'_, '_>,
+    mut at: usize,
+    dialect: Dialect,
+    mut take: impl FnMut(Slot, Range<usize>),
+) -> usize {
     let line = marked.input();
     macro_rules! members {
-        ($space:literal) => {
-            members!($space, Mime "mime", Status "status", Digest "digest", Length "length", Offset "offset", Filename "filename")
-        };
-        ($space:literal, $($slot:ident $name:literal),*) => {{$(
-            let lead = concat!("\",", $space, "\"", $name, "\":", $space, "\"").as_bytes();
-            if line.get(end..end + 16).is_some_and(|ahead| ahead[..lead.len()] == *lead) {
-                let start = end + lead.len();
-                end = if Slot::$slot == Slot::Status { marked.next_likely::<3>(start) } else { marked.next(start) };
+        ($space:literal; $($slot:ident $name:literal $find:ident $(<$likely:literal>)? $(or $number:ident)?),*) => {{$(
+            let lead = concat!(",", $space, "\"", $name, "\":", $space, "\"").as_bytes();
+            let (ahead, start) = (line.get(at..at + lead.len()), at + lead.len());
+            if ahead == Some(lead) {
+                let end = marked.$find$(::<$likely>)?(start);
+                // A value with a space is left to the loop.
+                if line.get(end) != Some(&b'"') {
+                    return at;
+                }
                 take(Slot::$slot, start..end);
-            }
+                at = end + 1;
+            } $(else if ahead.is_some_and(|ahead| ahead[..lead.len() - 1] == lead[..lead.len() - 1]) {
+                let Some(length) = $number(line, start - 1) else { return at };
+                at = start - 1 + length;
+                take(Slot::$slot, start - 1..at);
+            })?
         )*}};
     }
-    if line.get(end + 2) == Some(&b' ') {
-        members!(" ")
-    } else {
-        members!("")
+    macro_rules! in_style {
+        ($space:literal) => {
+            if dialect == Dialect::OpenWayback {
+                members!($space; Mime "mct" next, Status "hsc" next or number_length, Digest "sha" next_likely<32>,
+                    Redirect "redirect" next, Length "rle" next or number_length, Reference "ref" next_far)
+            } else {
+                if dialect == Dialect::Jsonl {
+                    members!($space; Timestamp "timestamp" next_likely<14>, Url "url" next_far)
+                }
+                members!($space; Mime "mime" next, Status "status" next_likely<3> or number_length, Digest "digest" next,
+                    Redirect "redirect" next, Length "length" next or number_length,
+                    Offset "offset" next or number_length, Filename "filename" next)
+            }
+        };
     }
-    end
+    if line.get(at + 1) == Some(&b' ') {
+        in_style!(" ")
+    } else {
+        in_style!("")
+    }
+    at
 }
 
-/// Fills `spans` as far as the block whose brace is at `at` begins as pywb's do, and says where that ends.
+/// Takes the first member of the block whose brace is at `at`, if it is the usual one, and says where it ends.
 #[inline(always)]
-pub(super) fn fill_in_pywb_order(marked: &Marked<'_, '_>, at: usize, spans: &mut Spans) -> Option<usize> {
-    let line = marked.input();
-    let start = match line.get(at..at + 9)? {
-        ahead if ahead == br#"{"url": ""# => at + 9,
-        ahead if ahead[..8] == *br#"{"url":""# => at + 8,
+pub(super) fn first_member(marked: &Marked<'_, '_>, at: usize, dialect: Dialect, spans: &mut Spans) -> Option<usize> {
+    let (slot, lead): (_, &[u8]) = match dialect {
+        Dialect::Jsonl => (Slot::Key, br#"{"urlkey":"#),
+        Dialect::OpenWayback => (Slot::Url, br#"{"uri":"#),
+        _ => (Slot::Url, br#"{"url":"#),
+    };
+    let start = match marked.input().get(at..at + lead.len() + 2)?.strip_prefix(lead)? {
+        b" \"" => at + lead.len() + 2,
+        [b'"', _] => at + lead.len() + 1,
         _ => return None,
     };
-    let url = start..string_end::<true>(marked, marked.next_far(start))?;
-    spans[Slot::Url.index()] = Span::of(url.clone());
-    let end = members_in_pywb_order(marked, url.end, |slot, value| spans[slot.index()] = Span::of(value));
-    (line.get(end) == Some(&b'"')).then_some(end + 1)
+    let end = string_end::<true>(marked, marked.next_far(start))?;
+    spans[slot.index()] = Span::of(start..end);
+    Some(end + 1)
 }
 
 /// Fills `spans` from the members after the `separator` at `at`, a brace or a comma, and says where the
 /// block ends and whether any has no slot of its own. `inspect` is shown where each name ends, and the value.
+///
+/// With `PLAIN`, a block that fills a slot twice is declined, and the [`EXTRA_RUNS`] are noted.
 #[inline(always)]
 pub(super) fn fill<const PLAIN: bool>(
     marked: &Marked<'_, '_>,
@@ -111,19 +137,28 @@ pub(super) fn fill<const PLAIN: bool>(
     mut inspect: impl FnMut(usize, &Range<usize>),
 ) -> Option<(usize, bool)> {
     let line = marked.input();
-    let mut extras = false;
+    let (mut extras, mut repeats) = (false, false);
+    let mut put = |spans: &mut Spans, slot: Slot, value| {
+        repeats |= std::mem::replace(&mut spans[slot.index()], Span::of(value)) != Span::ABSENT
+    };
     while *line.get(at)? == separator {
+        let start = at;
         let (name, value) = member::<PLAIN>(marked, &mut at)?;
         separator = b',';
         inspect(name.end, &value);
-        let slot = Slot::of_member(line.get(name)?, dialect);
-        extras |= slot.is_none_or(|slot| std::mem::replace(&mut spans[slot.index()], Span::of(value)) != Span::ABSENT);
-        // Common Crawl has one member of its own between pywb's.
-        if slot.is_none() && PLAIN && dialect != Dialect::OpenWayback && spans[Slot::Filename.index()] == Span::ABSENT {
-            let end = members_in_pywb_order(marked, at - 1, |slot, value| spans[slot.index()] = Span::of(value));
-            // If the last value stopped at a space instead of its quote, the loop reads these members again.
-            at = if line.get(end) == Some(&b'"') { end + 1 } else { at };
+        if let Some(slot) = Slot::of_member(line.get(name)?, dialect) {
+            put(spans, slot, value);
+            continue;
         }
+        if PLAIN {
+            let run = EXTRA_RUNS[usize::from(extras && spans[EXTRA_RUNS[0]].range().end != start)];
+            spans[run] = Span::of(spans[run].range().start.min(start)..at);
+            // Common Crawl has a member of its own between the usual ones.
+            if dialect != Dialect::OpenWayback && spans[Slot::Filename.index()] == Span::ABSENT {
+                at = members_in_order(marked, at, Dialect::Cdxj, |slot, value| put(spans, slot, value));
+            }
+        }
+        extras = true;
     }
-    (separator == b',' && line[at] == b'}').then_some((at + 1, extras))
+    (separator == b',' && line[at] == b'}' && !(PLAIN && repeats)).then_some((at + 1, extras || repeats))
 }

@@ -4,14 +4,14 @@ use super::Value;
 use super::quick::{self, locate_leading};
 use super::{Error, aliases, any_json, flat_json};
 use crate::row::{Dialect, LineFlags, Row, Slot};
-use crate::scan::{Fields, Lookahead, SLOTS, Span, Values};
+use crate::scan::{Fields, LineMarks, Lookahead, SLOTS, Span, Values};
 use crate::{Limits, text};
 use std::ops::Range;
 
 /// Parses `line`, which may have a line end, with the default limits.
 #[inline(always)]
 pub(crate) fn one_line(line: &[u8], dialect: Dialect) -> Result<Row<'_>, Error> {
-    match quick::parse(&Lookahead::new().mark(line), dialect, usize::MAX) {
+    match quick::parse(&LineMarks::new().mark(line), dialect, usize::MAX) {
         Some((row, consumed)) if consumed == line.len() => Ok(row),
         _ => parse(line, dialect, &Limits::new()),
     }
@@ -21,7 +21,7 @@ pub(crate) fn one_line(line: &[u8], dialect: Dialect) -> Result<Row<'_>, Error> 
 fn with_escapes(whole: &[u8], dialect: Dialect) -> Option<Row<'_>> {
     let mut lookahead = Lookahead::new();
     let marked = lookahead.mark(whole);
-    let mut spans = [Span::ABSENT; SLOTS];
+    let mut spans = [Span::ABSENT; _];
     let brace = locate_leading::<false>(&marked, dialect, &mut spans)?;
     let next_backslash = |from: usize| Some(from + memchr::memchr(b'\\', whole.get(from..)?)?);
     let mut backslash = next_backslash(brace);

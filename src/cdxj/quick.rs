@@ -4,32 +4,23 @@
 //!
 //! - Only a flat block of ASCII with no escapes is taken. A string then ends at the next quote in the
 //!   scanner's bitmap, and only its position is stored.
-//! - Members are first expected in pywb's order, so that one comparison matches a name with its punctuation.
+//! - Members are first expected in the order that tools write, so that one comparison matches a name with its punctuation.
 //! - Each dialect has a function of its own, out of line, so that the spans are filled in place and copied once.
 
 use super::{aliases, flat_json};
 use crate::row::{Dialect, LineFlags, Row, Slot};
-use crate::scan::{Fields, Marked, SLOTS, Span, Spans};
+use crate::scan::{self, Fields, Lane, Marked, Span, Spans};
 
 /// Parses the first line of the input if it is plain and its block flat, and says how long the line was.
 #[inline(always)]
 pub(crate) fn parse<'a>(marked: &Marked<'a, '_>, dialect: Dialect, longest: usize) -> Option<(Row<'a>, usize)> {
-    let mut spans = [Span::ABSENT; SLOTS];
+    let mut spans = [Span::ABSENT; _];
     let (end, extras) = match dialect {
         Dialect::Cdxj => locate_cdxj(marked, &mut spans),
         Dialect::Jsonl => locate_jsonl(marked, &mut spans),
         _ => locate_openwayback(marked, &mut spans),
     }?;
     let line = marked.line(end).filter(|_| end <= longest)?;
-    let needs_more = match dialect {
-        Dialect::OpenWayback => {
-            line.bytes().get(spans[Slot::Reference.index()].range()).is_some_and(|uri| uri.contains(&b'%'))
-        }
-        _ => extras && aliases::may_be_needed(line.bytes(), &spans),
-    };
-    if needs_more {
-        return None;
-    }
     let flags = LineFlags { plain: true, extras, ..LineFlags::of(dialect) };
     Some((Row { fields: Fields::of_ascii(&line, &spans)?, flags }, line.consumed))
 }
@@ -39,30 +30,64 @@ type Located = Option<(usize, bool)>;
 
 #[inline(never)]
 fn locate_cdxj(marked: &Marked<'_, '_>, spans: &mut Spans) -> Located {
-    let brace = locate_leading::<true>(marked, Dialect::Cdxj, spans)?;
-    match flat_json::fill_in_pywb_order(marked, brace, spans) {
-        Some(end) if marked.input().get(end) == Some(&b'}') => Some((end + 1, false)),
-        Some(comma) => locate_rest(marked, (comma, b','), spans),
-        None => locate_rest(marked, (brace, b'{'), spans),
-    }
-}
-
-#[inline(never)]
-fn locate_rest(marked: &Marked<'_, '_>, from: (usize, u8), spans: &mut Spans) -> Located {
-    flat_json::fill::<true>(marked, from, Dialect::Cdxj, spans, |_, _| {})
+    locate::<{ Dialect::Cdxj as u8 }>(marked, spans)
 }
 
 #[inline(never)]
 fn locate_jsonl(marked: &Marked<'_, '_>, spans: &mut Spans) -> Located {
     // A line with no key or no timestamp may be a server's reply of another kind.
-    flat_json::fill::<true>(marked, (0, b'{'), Dialect::Jsonl, spans, |_, _| {})
+    locate::<{ Dialect::Jsonl as u8 }>(marked, spans)
         .filter(|_| spans[Slot::Key.index()] != Span::ABSENT && spans[Slot::Timestamp.index()] != Span::ABSENT)
 }
 
 #[inline(never)]
 fn locate_openwayback(marked: &Marked<'_, '_>, spans: &mut Spans) -> Located {
-    let brace = locate_leading::<true>(marked, Dialect::OpenWayback, spans)?;
-    flat_json::fill::<true>(marked, (brace, b'{'), Dialect::OpenWayback, spans, |_, _| {})
+    let located = locate::<{ Dialect::OpenWayback as u8 }>(marked, spans)?;
+    split_reference(marked.input(), spans).map(|()| located)
+}
+
+#[inline(always)]
+fn locate<const DIALECT: u8>(marked: &Marked<'_, '_>, spans: &mut Spans) -> Located {
+    let dialect = Dialect::numbered(DIALECT);
+    let brace = locate_leading::<true>(marked, dialect, spans)?;
+    let Some(comma) = flat_json::first_member(marked, brace, dialect, spans) else {
+        return locate_rest::<DIALECT>(marked, (brace, b'{'), spans);
+    };
+    match flat_json::members_in_order(marked, comma, dialect, |slot, value| spans[slot.index()] = Span::of(value)) {
+        end if marked.input().get(end) == Some(&b'}') => Some((end + 1, false)),
+        comma => locate_rest::<DIALECT>(marked, (comma, b','), spans),
+    }
+}
+
+#[inline(never)]
+fn locate_rest<const DIALECT: u8>(marked: &Marked<'_, '_>, from: (usize, u8), spans: &mut Spans) -> Located {
+    let dialect = Dialect::numbered(DIALECT);
+    let (end, extras) = flat_json::fill::<true>(marked, from, dialect, spans, |_, _| {})?;
+    let needs_alias =
+        extras && dialect != Dialect::OpenWayback && aliases::may_be_needed(marked.input().get(..end)?, spans);
+    (!needs_alias).then_some((end, extras))
+}
+
+/// Gives the file name and the offset in a `warcfile:` reference their slots. `None` if it has escapes.
+#[inline(always)]
+fn split_reference(line: &[u8], spans: &mut Spans) -> Option<()> {
+    const SCHEME: &[u8] = b"warcfile:";
+    let range = spans[Slot::Reference.index()].range();
+    let Some(reference) = line.get(range.clone()) else { return Some(()) };
+    scan::find(line, range.clone(), |lane| lane.equal(b'%')).is_none().then_some(())?;
+    let digits = (Lane::at(line, range.end.checked_sub(16)?).between(b'0', b'9') as u16).leading_ones() as usize;
+    let (filename, offset) = (range.start + SCHEME.len()..range.end - digits - 1, range.end - digits..range.end);
+    let is_free = (spans[Slot::Filename.index()] == Span::ABSENT) & (spans[Slot::Offset.index()] == Span::ABSENT);
+    // Any other reference is split when it is asked for.
+    if is_free
+        && reference.starts_with(SCHEME)
+        && digits > 0
+        && filename.start + 1 < filename.end
+        && line[filename.end] == b'#'
+    {
+        (spans[Slot::Filename.index()], spans[Slot::Offset.index()]) = (Span::of(filename), Span::of(offset));
+    }
+    Some(())
 }
 
 /// Fills the spans of the fields before the block, and says where that begins.
@@ -81,10 +106,12 @@ pub(super) fn locate_leading<const PLAIN: bool>(
         matches!(line.get(start..end + 1)?, [first, .., b' '] if *first != b'{').then_some(end + 1)
     };
     let next = field(Slot::Key, 0, marked.value_end::<PLAIN>(marked.next_far(0), b' '))?;
-    let next = field(Slot::Timestamp, next, marked.next_likely::<14>(next))?;
+    let end =
+        if dialect == Dialect::OpenWayback { marked.next_likely::<20>(next) } else { marked.next_likely::<14>(next) };
+    let next = field(Slot::Timestamp, next, end)?;
     match dialect {
         Dialect::OpenWayback if line.get(next)?.is_ascii_alphabetic() => {
-            field(Slot::RecordType, next, marked.next(next))
+            field(Slot::RecordType, next, marked.next_likely::<8>(next))
         }
         Dialect::OpenWayback => None,
         _ => Some(next),

@@ -29,7 +29,7 @@ impl<'a> Record<'a> {
         let parsed = match () {
             () if content.contains(&b'\n') => Err(ErrorKind::Unrecognized("the text has more than one line")),
             () if is_other => Err(ErrorKind::Unrecognized("the line is blank, a comment, a legend or a header")),
-            () => LineParser::new(Limits::new()).general(line),
+            () => LineParser::new(Limits::new()).first(line),
         };
         parsed.map_err(|kind| Error::new(1, 0, line, kind))
     }

@@ -54,10 +54,16 @@ impl LineParser {
     }
 
     /// Parses one whole line by the quickest path that takes it.
-    #[cfg(feature = "index")]
     pub(crate) fn parse<'a>(&mut self, line: &'a [u8]) -> Result<Record<'a>, ErrorKind> {
         let dialect = self.dialect;
-        Self::quick((self, crate::scan::Lookahead::new().mark(line)), dialect)
+        Self::quick((self, crate::scan::LineMarks::new().mark(line)), dialect)
+    }
+
+    /// Parses a line with none before it, trying the quick path of the dialect that its end suggests.
+    pub(super) fn first<'a>(&mut self, line: &'a [u8]) -> Result<Record<'a>, ErrorKind> {
+        let is_json = text::without_line_end(line).ends_with(b"}");
+        self.dialect = is_json.then(|| dialect_of_block(line)).flatten();
+        self.parse(line)
     }
 
     /// Parses one whole line of any kind.
@@ -66,13 +72,7 @@ impl LineParser {
         if length > self.limits.line_length {
             return Err(ErrorKind::LineTooLong { limit: self.limits.line_length });
         }
-        let json = match text::fields_before_block(text::trim_end(line)) {
-            None => None,
-            Some(0) => Some(Dialect::Jsonl),
-            Some(3) => Some(Dialect::OpenWayback),
-            Some(_) => Some(Dialect::Cdxj),
-        };
-        let parsed = match json {
+        let parsed = match dialect_of_block(text::trim_end(line)) {
             Some(dialect) => self.json(line, dialect).or_else(|error| self.classic(line).map_err(|_| error)),
             None => self.without_block(line),
         };
@@ -138,6 +138,15 @@ impl LineParser {
     }
 }
 
+/// The dialect that has a JSON block where `line` has one.
+fn dialect_of_block(line: &[u8]) -> Option<Dialect> {
+    text::fields_before_block(line).map(|count| match count {
+        0 => Dialect::Jsonl,
+        3 => Dialect::OpenWayback,
+        _ => Dialect::Cdxj,
+    })
+}
+
 /// A reader, as the quick path sees it: it has the next line, and makes its own result of the outcome.
 pub(super) trait LineSource<'a> {
     type Output;
@@ -180,7 +189,7 @@ fn quick_cdx<'a, C: LineSource<'a>>(mut source: C) -> C::Output {
 #[inline(never)]
 fn quick_json<'a, C: LineSource<'a>, const DIALECT: u8>(mut source: C) -> C::Output {
     let (parser, marked) = source.parser_and_input();
-    let dialect = const { [Dialect::Cdx, Dialect::Cdxj, Dialect::OpenWayback, Dialect::Jsonl][DIALECT as usize] };
+    let dialect = Dialect::numbered(DIALECT);
     if let Some((row, consumed)) = cdxj::quick::parse(&marked, dialect, parser.limits.line_length) {
         return source.accept(Record::of_json(row), consumed);
     }

@@ -4,8 +4,8 @@ use super::openwayback_names::{self, Meaning};
 use super::{Record, extras};
 use crate::cdxj::{Value, any_json};
 use crate::row::{Dialect, OTHER, REVISIT, Slot, common_accessors};
-use crate::surt;
 use crate::value::{Digest, Location, RecordType, RobotFlags, Timestamp, number};
+use crate::{surt, text};
 use std::borrow::Cow;
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -38,6 +38,8 @@ pub struct Capture {
     pub(super) extras: Vec<(String, Extra)>,
     /// It was made from an OpenWayback record, so that dialect's names stand for the common fields too.
     has_openwayback_names: bool,
+    /// Some common field has, or once had, text that is not plain.
+    may_need_escapes: bool,
 }
 
 /// The text of the common fields, with the reading methods of a `Row`.
@@ -210,7 +212,8 @@ impl Capture {
         if let Some(text) = value.as_ref().and_then(|it| it.value().scalar()).filter(|_| Slot::named(name).is_none()) {
             if name == "sha" && self.has_openwayback_names && self.meaning(name) == Meaning::Member {
                 // The digest that `dig` had goes back under that name.
-                let other = self.row.0[Slot::Digest.index()].replace(text.into_owned());
+                let other = self.row.0[Slot::Digest.index()].take();
+                self.put(Slot::Digest, text.into_owned());
                 self.extras.extend(other.map(|text| ("dig".into(), Extra::Text(text))));
                 return self;
             }
@@ -258,6 +261,7 @@ impl Capture {
     pub(crate) fn put(&mut self, slot: Slot, text: String) -> &mut Self {
         // No format can tell these from an absent value.
         let is_placeholder = text == "-" || text.is_empty() && matches!(slot, Slot::Key | Slot::Timestamp);
+        self.may_need_escapes |= !text::is_plain(&text);
         self.row.0[slot.index()] = (!is_placeholder).then_some(text);
         self
     }
@@ -267,8 +271,15 @@ impl Capture {
         self.row.text(slot)
     }
 
-    pub(crate) fn for_each_extra<'c>(&'c self, extra: &mut dyn FnMut(&str, Value<'c>)) {
-        self.extras.iter().for_each(|(name, value)| extra(name, value.value()));
+    /// Whether the common fields are printable ASCII that JSON need not escape.
+    #[inline]
+    pub(crate) fn is_plain(&self) -> bool {
+        !self.may_need_escapes
+    }
+
+    #[inline]
+    pub(crate) fn extras(&self) -> impl ExactSizeIterator<Item = (&str, Value<'_>)> {
+        self.extras.iter().map(|(name, value)| (&**name, value.value()))
     }
 
     /// The values in the form that equality and hashing compare.
@@ -303,6 +314,8 @@ impl From<&Record<'_>> for Capture {
         let mut capture = Self {
             row: Common(Slot::COMMON.map(|(slot, _)| row.converted_text(slot).map(Into::into))),
             extras: Vec::new(),
+            may_need_escapes: !row.flags.plain
+                && !Slot::COMMON.iter().all(|&(slot, _)| row.text(slot).is_none_or(text::is_plain)),
             has_openwayback_names: row.flags.dialect == Dialect::OpenWayback,
         };
         if let Some(key) = record.key().filter(|_| row.flags.dialect == Dialect::OpenWayback) {

@@ -2,7 +2,7 @@
 
 use super::{Dialect, REVISIT, Slot};
 use crate::scan::Fields;
-use crate::value::{Digest, Location, Timestamp, number};
+use crate::value::{Digest, Fourteen, Location, Timestamp, number};
 use std::borrow::Cow;
 
 /// What the parser learnt about a line.
@@ -10,7 +10,6 @@ use std::borrow::Cow;
 pub(crate) struct LineFlags {
     pub(crate) dialect: Dialect,
     /// The quick path took the line, so every slot is printable ASCII that JSON need not escape.
-    /// The key of a CDXJ line is the exception: it may have any ASCII but a space.
     pub(crate) plain: bool,
     /// There may be fields or members beyond the slots.
     pub(crate) extras: bool,
@@ -54,7 +53,12 @@ impl Row<'_> {
     #[inline(always)]
     pub(crate) fn text(&self, slot: Slot) -> Option<&str> {
         match self.fields.in_line(slot.index(), 2) {
-            Some(text) if slot != Slot::Mime || self.flags.dialect != Dialect::OpenWayback => Some(text),
+            // Only a record type as long as `revisit` can overrule the media type.
+            Some(text)
+                if slot != Slot::Mime || self.fields.range(Slot::RecordType.index()).len() != "revisit".len() =>
+            {
+                Some(text)
+            }
             _ => self.general_text(slot),
         }
     }
@@ -121,10 +125,13 @@ impl Row<'_> {
 
     #[inline(always)]
     pub(crate) fn timestamp(&self) -> Option<Timestamp> {
-        match self.fields.in_line(Slot::Timestamp.index(), 14).map(|text| text.as_bytes().try_into()) {
-            Some(Ok(digits)) => Timestamp::from_fourteen(digits).filter(|timestamp| timestamp.is_possible()),
-            _ => self.general_timestamp(),
-        }
+        let text = self.fields.in_line(Slot::Timestamp.index(), 14).unwrap_or_default().as_bytes();
+        let digits = match (text.try_into(), text.split_first_chunk()) {
+            (Ok(digits), _) => Some(Fourteen::of_digits(digits)),
+            (_, Some((w3cdtf, b"Z"))) => Fourteen::of_w3cdtf(w3cdtf),
+            _ => return self.general_timestamp(),
+        };
+        Timestamp::from_fourteen(digits?).filter(|timestamp| timestamp.is_possible())
     }
 
     #[inline(never)]

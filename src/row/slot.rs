@@ -15,6 +15,12 @@ pub(crate) enum Dialect {
 }
 
 impl Dialect {
+    /// The dialect that `as u8` gives this number, which a const parameter can be.
+    #[inline(always)]
+    pub(crate) const fn numbered(number: u8) -> Self {
+        [Self::Cdx, Self::Cdxj, Self::OpenWayback, Self::Jsonl][number as usize]
+    }
+
     /// The fields that stand before the JSON block.
     pub(crate) fn leading_slots(self) -> &'static [Slot] {
         match self {

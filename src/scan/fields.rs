@@ -14,7 +14,11 @@ pub(crate) struct Span {
     length: u16,
 }
 
-pub(crate) type Spans = [Span; SLOTS];
+/// The two spans after the slots. In a JSON block they cover the members that have no slot, each from its comma on:
+/// the first such members that stand together, and all the others with whatever stands between them.
+pub(crate) const EXTRA_RUNS: [usize; 2] = [SLOTS, SLOTS + 1];
+
+pub(crate) type Spans = [Span; SLOTS + 2];
 pub(crate) type Values<'a> = [Option<Cow<'a, str>>; SLOTS];
 
 impl Span {
@@ -61,7 +65,7 @@ impl<'a> Fields<'a> {
 
     /// Allocates only if a value is not a part of `line`, or the line is very long.
     pub(crate) fn from_values(line: &'a [u8], values: Values<'a>) -> Self {
-        let mut fields = Self { spans: [Span::ABSENT; SLOTS], line: Cow::Borrowed(line), unspanned: None };
+        let mut fields = Self { spans: [Span::ABSENT; _], line: Cow::Borrowed(line), unspanned: None };
         for (slot, text) in values.into_iter().enumerate().filter_map(|(slot, text)| Some((slot, text?))) {
             let start = text.as_ptr().addr().wrapping_sub(line.as_ptr().addr());
             let end = start.saturating_add(text.len());

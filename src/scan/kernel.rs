@@ -21,6 +21,28 @@ impl Kernel {
         Self(Instructions::Portable)
     }
 
+    /// As [`Kernel::mark`], for bytes of any length. The rest of their last word is set.
+    #[inline]
+    pub(super) fn mark_to_end(self, bytes: &[u8], bits: &mut [[u8; 8]]) -> bool {
+        let (blocks, rest) = bytes.as_chunks();
+        let (whole, last) = bits.split_at_mut(blocks.len());
+        let mut is_ascii = self.mark(blocks, whole);
+        // The last 64 bytes overlap the blocks, which is quicker than padding a copy of the rest.
+        match (rest.len(), bytes.last_chunk()) {
+            (0, _) => {}
+            (length, Some(end)) => {
+                is_ascii &= self.mark(std::slice::from_ref(end), &mut last[..1]);
+                last[0] = (!(!u64::from_le_bytes(last[0]) >> (64 - length))).to_le_bytes();
+            }
+            (length, None) => {
+                let mut padded = [b'\n'; 64];
+                padded[..length].copy_from_slice(rest);
+                is_ascii &= self.mark(&[padded], &mut last[..1]);
+            }
+        }
+        is_ascii
+    }
+
     /// Sets a bit for each mark in `blocks`, and says whether they are all ASCII.
     #[inline]
     pub(super) fn mark(self, blocks: &[[u8; 64]], bits: &mut [[u8; 8]]) -> bool {

@@ -99,15 +99,8 @@ impl Window {
         }
         let fresh = input.get(self.scanned.end - start..).unwrap_or_default();
         let fresh = &fresh[..fresh.len().min((BLOCKS - kept) * 64)];
-        let (blocks, rest) = fresh.as_chunks();
-        let (bits, after) = self.bits[kept..].split_at_mut(blocks.len());
-        let mut is_ascii = self.kernel.mark(blocks, bits);
-        after.iter_mut().take(3).for_each(|word| *word = [0xFF; 8]);
-        if !rest.is_empty() {
-            let mut last = [b'\n'; 64];
-            last[..rest.len()].copy_from_slice(rest);
-            is_ascii &= self.kernel.mark(&[last], &mut after[..1]);
-        }
+        self.bits[kept + fresh.len() / 64..].iter_mut().take(3).for_each(|word| *word = [0xFF; 8]);
+        let is_ascii = self.kernel.mark_to_end(fresh, &mut self.bits[kept..]);
         self.scanned.end += fresh.len();
         if !is_ascii {
             self.ascii_from = self.scanned.end;

@@ -17,10 +17,14 @@ mod avx2;
 mod digits;
 mod fields;
 mod kernel;
+mod lane;
 mod lookahead;
 mod marked;
+mod one_line;
 mod portable;
 
-pub(crate) use fields::{Fields, SLOTS, Span, Spans, Values};
+pub(crate) use fields::{EXTRA_RUNS, Fields, SLOTS, Span, Spans, Values};
+pub(crate) use lane::{Lane, find};
 pub(crate) use lookahead::{Buffer, Lookahead};
 pub(crate) use marked::{Hops, Line, Marked};
+pub(crate) use one_line::LineMarks;

@@ -111,16 +111,11 @@ impl<'a> Digest<'a> {
             out.push_str(self.unlabelled());
             return out[start..].make_ascii_uppercase();
         }
-        let (mut bits, mut count) = (0, 0);
-        for nibble in self.unlabelled().chars().filter_map(|digit| digit.to_digit(16)) {
-            (bits, count) = (bits << 4 | nibble, count + 4);
-            if count >= 5 {
-                count -= 5;
-                out.push(symbol(bits >> count));
-            }
-        }
-        if count > 0 {
-            out.push(symbol(bits << (5 - count)));
+        // Ten hex digits are eight symbols.
+        for digits in self.unlabelled().as_bytes().chunks(10) {
+            let bits = digits.iter().fold(0u64, |bits, digit| bits << 4 | u64::from((digit & 15) + (digit >> 6) * 9));
+            let bits = bits << (4 * (10 - digits.len()));
+            out.extend((0..(4 * digits.len()).div_ceil(5)).map(|index| symbol((bits >> (35 - 5 * index)) as u32)));
         }
     }
 

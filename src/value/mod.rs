@@ -4,6 +4,7 @@ mod algorithm;
 mod calendar;
 mod digest;
 mod error;
+mod fourteen;
 mod hasher;
 mod location;
 pub(crate) mod number;
@@ -15,6 +16,8 @@ mod timestamp_text;
 pub use algorithm::Algorithm;
 pub use digest::Digest;
 pub use error::Error;
+pub(crate) use fourteen::Fourteen;
+#[cfg(feature = "index")]
 pub(crate) use hasher::Hasher;
 pub use location::Location;
 pub use record_type::RecordType;

@@ -19,13 +19,6 @@ pub(super) fn pairs(digits: u64) -> u64 {
     (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF
 }
 
-/// How many of these bytes are digits before one is not.
-#[inline(always)]
-pub(crate) fn leading_digits(window: &[u8; 16]) -> usize {
-    let [first, second] = [0, 1].map(|half| digit_values(window.as_chunks().0[half], !0).1);
-    (u128::from(first) | u128::from(second) << 64).trailing_zeros() as usize / 8
-}
-
 /// The number that `text` spells in digits alone: no sign, no blanks.
 pub(crate) fn parse(text: &[u8]) -> Option<u64> {
     if text.is_empty() {

@@ -1,6 +1,6 @@
 //! Timestamps as digits and as W3CDTF.
 
-use super::{Error, Timestamp, number};
+use super::{Error, Fourteen, Timestamp, number};
 use std::fmt;
 use std::str::FromStr;
 
@@ -38,16 +38,16 @@ impl Timestamp {
     /// Also reads impossible dates, such as day `00`, so that writers can respell their digits.
     #[inline(always)]
     pub(crate) fn parse_form(text: &[u8]) -> Option<Self> {
-        match text.try_into().ok().and_then(Self::from_fourteen) {
+        match text.try_into().ok().map(Fourteen::of_digits).and_then(Self::from_fourteen) {
             Some(timestamp) => Some(timestamp),
             None => Self::from_digits(text).or_else(|| Self::from_w3cdtf(text)),
         }
     }
 
     #[inline(always)]
-    pub(crate) fn from_fourteen(text: &[u8; 14]) -> Option<Self> {
-        let (date, date_faults) = number::digit_values(*text.first_chunk()?, !0);
-        let (time, time_faults) = number::digit_values(*text.last_chunk()?, !0);
+    pub(crate) fn from_fourteen(digits: Fourteen) -> Option<Self> {
+        let (date, date_faults) = number::digit_values(digits.date.to_le_bytes(), !0);
+        let (time, time_faults) = number::digit_values(digits.time.to_le_bytes(), !0);
         let [century, _, year, _, month, _, day, _] = number::pairs(date).to_le_bytes();
         let [_, _, hour, _, minute, _, second, _] = number::pairs(time).to_le_bytes();
         let year = u16::from(century) * 100 + u16::from(year);
@@ -74,12 +74,12 @@ impl Timestamp {
             Some((whole, fraction)) => {
                 let given = if fraction.is_empty() { 0 } else { number::parse(fraction)? as u32 };
                 let nanosecond = given * 10u32.pow(9 - fraction.len() as u32);
-                Self { nanosecond, ..Self::from_fourteen(whole)? }
+                Self { nanosecond, ..Self::from_fourteen(Fourteen::of_digits(whole))? }
             }
             None => {
                 let mut whole = [b'0'; 14];
                 whole[..digits.len()].copy_from_slice(digits);
-                Self::from_fourteen(&whole)?
+                Self::from_fourteen(Fourteen::of_digits(&whole))?
             }
         };
         timestamp.month = timestamp.month.max(u8::from(digits.len() < 6));

@@ -1,13 +1,14 @@
-//! Turns records into lines in a buffer: settles the key and the timestamp, and watches the order.
+//! Turns records into lines: copies them, or gives them to the quick path, or else to the general one.
 
+use super::lines::Lines;
+use super::quick::Plan;
 use super::writable::{AnyRecord, Line};
-use super::{Summary, classic, json, openwayback, quick};
+use super::{Summary, classic, json, openwayback};
 use crate::cdxj::openwayback::{HEADER, Version};
 use crate::row::{Dialect, Slot};
 use crate::surt::{self, Profile};
 use crate::value::number;
 use crate::{Format, Record, text};
-use std::ops::Range;
 
 /// The options of a writer that decide its lines.
 #[derive(Clone, Debug)]
@@ -21,13 +22,11 @@ pub(super) struct Encoder {
     format: Format,
     compact: bool,
     rekey: Option<Profile>,
-    /// CDXJ with no options.
-    is_pywb_style: bool,
     columns: classic::Columns,
-    buffer: Vec<u8>,
-    /// The length of the last line that was passed on. It stays at the start of the buffer, to check the order.
-    written: usize,
-    previous: Range<usize>,
+    pub(super) plan: Option<Plan>,
+    pub(super) lines: Lines,
+    /// The line that the general path is writing.
+    pub(super) general: Vec<u8>,
     scratch: Scratch,
     pub(super) summary: Summary,
 }
@@ -51,54 +50,61 @@ impl Encoder {
             format: options.format.clone(),
             compact: options.compact && options.format.dialect() != Dialect::Cdx,
             rekey: options.rekey,
-            is_pywb_style: options.format == Format::Cdxj && !options.compact && options.rekey.is_none(),
             columns,
-            buffer: header.into_bytes(),
-            written: 0,
-            previous: 0..0,
+            plan: Plan::new(&options.format, options.compact),
+            lines: Lines::new(header),
+            general: Vec::new(),
             scratch: Scratch::default(),
             summary: Summary::default(),
         }
     }
 
-    #[inline]
-    pub(super) fn pending(&self) -> &[u8] {
-        &self.buffer[self.written..]
-    }
-
-    pub(super) fn last_line(&self) -> &[u8] {
-        &self.buffer[self.previous.clone()]
-    }
-
-    pub(super) fn clear_pending(&mut self) {
-        self.buffer.copy_within(self.previous.clone(), 0);
-        self.written = self.previous.len();
-        self.previous = 0..self.written;
-        self.buffer.truncate(self.written);
+    pub(super) fn take_summary(&mut self) -> Summary {
+        self.plan.iter_mut().for_each(|plan| plan.report(&mut self.summary));
+        self.summary.is_out_of_order = self.lines.is_out_of_order;
+        std::mem::take(&mut self.summary)
     }
 
     pub(super) fn push(&mut self, record: AnyRecord<'_>) {
-        let start = self.buffer.len();
-        match record {
-            AnyRecord::Record(record) if record.is_in(&self.format) && self.copy(record) => {}
-            AnyRecord::Record(record) if self.is_pywb_style && quick::push_cdxj(&mut self.buffer, record) => {}
-            _ => self.convert(record),
-        }
-        if !self.summary.is_out_of_order {
-            self.summary.is_out_of_order = self.buffer[self.previous.clone()] > self.buffer[start..];
-        }
-        self.previous = start..self.buffer.len();
-        self.buffer.push(b'\n');
         self.summary.records += 1;
+        if let AnyRecord::Record(record) = record
+            && record.is_in(&self.format)
+            && self.copy(record)
+        {
+            return;
+        }
+        let is_key_stored = self.rekey.is_none() && record.text(Slot::Key).is_some();
+        let length = match &mut self.plan {
+            Some(plan) if is_key_stored => plan.push(self.lines.room(), record, None),
+            Some(_) => self.push_with_new_key(record),
+            None => None,
+        };
+        match length {
+            Some(length) => self.lines.commit(length),
+            None => self.convert(record),
+        }
+    }
+
+    #[inline(never)]
+    fn push_with_new_key(&mut self, record: AnyRecord<'_>) -> Option<usize> {
+        record.text(Slot::Url)?;
+        let Scratch { computed_key, respelled_key, .. } = &mut self.scratch;
+        let key = key(record, self.format.dialect(), self.rekey, computed_key, respelled_key, &mut self.summary)?;
+        self.plan.as_mut()?.push(self.lines.room(), record, Some(key))
     }
 
     /// Writes a line of the target's format with its own bytes, unless it has to be rewritten.
     fn copy(&mut self, record: &Record<'_>) -> bool {
-        let (start, mut line) = (self.buffer.len(), record.as_bytes());
+        let mut line = record.as_bytes();
         let dialect = record.row.flags.dialect;
         if self.compact || record.is_repaired() {
             return false;
         }
+        if self.rekey.is_none() && (dialect == Dialect::Jsonl || text::is_surely_record(line) && line[0] != b'{') {
+            self.lines.push(line);
+            return true;
+        }
+        self.general.clear();
         if self.rekey.is_some() {
             // Only where the key comes first can the rest of the line be kept as it is.
             let delimiter = match &self.format {
@@ -109,13 +115,12 @@ impl Encoder {
             let Scratch { computed_key, respelled_key, .. } = &mut self.scratch;
             let key =
                 key(AnyRecord::Record(record), dialect, self.rekey, computed_key, respelled_key, &mut self.summary);
-            text::push_field(&mut self.buffer, key.unwrap_or("-"), delimiter);
+            text::push_field(&mut self.general, key.unwrap_or("-"), delimiter);
             line = &line[memchr::memchr(delimiter, line).unwrap_or(line.len())..];
         }
-        self.buffer.extend_from_slice(line);
-        if dialect != Dialect::Jsonl {
-            text::guard_line_start(&mut self.buffer, start);
-        }
+        self.general.extend_from_slice(line);
+        text::guard_line_start(&mut self.general, 0);
+        self.lines.push(&self.general);
         true
     }
 
@@ -147,13 +152,15 @@ impl Encoder {
         {
             summary.count_dropped(super::summary::COMPRESSED_OFFSET);
         }
-        let out = &mut self.buffer;
+        let out = &mut self.general;
+        out.clear();
         match &self.format {
             Format::Cdxj => json::push_cdxj(out, &line, self.compact),
             Format::Jsonl => json::push_jsonl(out, &line, self.compact),
             Format::OpenWayback => openwayback::push(out, &line, self.compact, &mut scratch.digest),
             Format::Cdx(legend) => self.columns.push(out, legend, &line, summary),
         }
+        self.lines.push(out);
     }
 }
 
@@ -216,7 +223,7 @@ fn timestamp<'r>(
         _ => (14, 1_000_000_000),
     };
     if !form.nanosecond().is_multiple_of(finest) {
-        summary.count_dropped("timestamp fraction");
+        summary.count_dropped(super::summary::FRACTION);
     }
     match crate::cdx::write::unix_time(form).filter(|_| matches!(target, Format::Cdx(legend) if legend.has_unix_time()))
     {

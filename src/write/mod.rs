@@ -6,12 +6,15 @@
 mod classic;
 mod encoder;
 mod json;
+mod lines;
 mod one_line;
 mod openwayback;
 mod output;
 mod quick;
 
 mod summary;
+#[cfg(test)]
+mod tests;
 mod writable;
 mod writer;
 

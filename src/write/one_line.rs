@@ -20,7 +20,7 @@ impl Capture {
     pub fn to_line(&self, format: &Format) -> String {
         let mut encoder = Encoder::new(&Style { format: format.clone(), compact: false, rekey: None });
         encoder.push(AnyRecord::Capture(self));
-        text::to_text(encoder.last_line()).into_owned()
+        text::to_text(encoder.lines.last()).into_owned()
     }
 }
 

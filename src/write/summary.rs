@@ -9,6 +9,9 @@ const MAX_NAME_LENGTH: usize = 256;
 /// Counts an offset that was not written, because `V` and `v` differ in a compressed archive.
 pub(super) const COMPRESSED_OFFSET: &str = "compressed offset";
 
+/// Counts digits of a second that were cut.
+pub(super) const FRACTION: &str = "timestamp fraction";
+
 /// What a [`Writer`](super::Writer) wrote, and what it could not.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Summary {
@@ -44,11 +47,18 @@ impl Summary {
     }
 
     pub(super) fn count_dropped(&mut self, name: &str) {
+        self.add_dropped(name, 1);
+    }
+
+    pub(super) fn add_dropped(&mut self, name: &str, more: u64) {
+        if more == 0 {
+            return;
+        }
         let has_room = self.dropped.len() < MAX_NAMES && name.len() <= MAX_NAME_LENGTH;
         let name = if has_room || self.dropped.contains_key(name) { name } else { "other members" };
         match self.dropped.get_mut(name) {
-            Some(count) => *count += 1,
-            None => _ = self.dropped.insert(name.into(), 1),
+            Some(count) => *count += more,
+            None => _ = self.dropped.insert(name.into(), more),
         }
     }
 }

@@ -122,7 +122,7 @@ impl<'r> AnyRecord<'r> {
         match self {
             _ if !self.may_have_extras() => {}
             Self::Record(record) => extras::for_each(&record.row, &record.letters, &mut extra),
-            Self::Capture(capture) => capture.for_each_extra(&mut extra),
+            Self::Capture(capture) => capture.extras().for_each(|(name, value)| extra(name, value)),
         }
     }
 }

@@ -111,7 +111,7 @@ impl<W: Write> Writer<W> {
     pub fn write(&mut self, record: &(impl Writable + ?Sized)) -> Result<(), Error> {
         self.output.check()?;
         record.lend(&mut |record| self.encoder.push(record));
-        if self.encoder.pending().len() >= BUFFER { self.drain() } else { Ok(()) }
+        if self.encoder.lines.pending().len() >= BUFFER { self.drain() } else { Ok(()) }
     }
 
     /// Passes all lines so far on to the stream, and flushes it.
@@ -131,7 +131,7 @@ impl<W: Write> Writer<W> {
     /// As [`write`](Self::write).
     pub fn finish(mut self) -> Result<Summary, Error> {
         self.end()?;
-        Ok(std::mem::take(&mut self.encoder.summary))
+        Ok(self.encoder.take_summary())
     }
 
     fn end(&mut self) -> Result<(), Error> {
@@ -142,8 +142,8 @@ impl<W: Write> Writer<W> {
 
     #[inline(never)]
     fn drain(&mut self) -> Result<(), Error> {
-        self.output.write_all(self.encoder.pending())?;
-        self.encoder.clear_pending();
+        self.output.write_all(self.encoder.lines.pending())?;
+        self.encoder.lines.clear_pending();
         Ok(())
     }
 }

@@ -1,0 +1,105 @@
+//! Sixteen bytes that are tested at once, for searches too short to be worth a call of `memchr`.
+
+/// Sixteen bytes. Each test gives one bit for each, the first byte's being the lowest.
+#[derive(Clone, Copy)]
+pub(crate) struct Lane([u8; 16]);
+
+impl Lane {
+    /// The bytes from `at` on, with zeros where `bytes` has ended.
+    #[inline(always)]
+    pub(crate) fn at(bytes: &[u8], at: usize) -> Self {
+        match bytes.get(at..).and_then(<[u8]>::first_chunk) {
+            Some(lane) => Self(*lane),
+            None => Self::padded(bytes, at),
+        }
+    }
+
+    #[inline(always)]
+    fn padded(bytes: &[u8], at: usize) -> Self {
+        let left = bytes.len().saturating_sub(at);
+        match bytes.last_chunk() {
+            Some(&last) if left > 0 => Self((u128::from_le_bytes(last) >> (8 * (16 - left))).to_le_bytes()),
+            _ => Self(std::array::from_fn(|index| bytes.get(at + index).copied().unwrap_or(0))),
+        }
+    }
+
+    /// The first `length` bytes as a number, for comparing short names.
+    #[inline(always)]
+    pub(crate) fn prefix(self, length: usize) -> u128 {
+        u128::from_le_bytes(self.0) & u128::MAX.checked_shl(8 * length as u32).map_or(u128::MAX, |rest| !rest)
+    }
+
+    #[inline(always)]
+    pub(crate) fn equal(self, byte: u8) -> u32 {
+        self.between(byte, byte)
+    }
+
+    /// The bytes from `first` to `last`.
+    #[inline(always)]
+    pub(crate) fn between(self, first: u8, last: u8) -> u32 {
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        return self.sse2(first, last);
+        #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+        self.portable(first, last)
+    }
+
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[inline(always)]
+    fn sse2(self, first: u8, last: u8) -> u32 {
+        use std::arch::x86_64::*;
+        // SAFETY: this is compiled only where SSE2 is certain, and the load reads the 16 bytes of an array.
+        unsafe {
+            let (bytes, all) = (_mm_loadu_si128(self.0.as_ptr().cast()), |byte: u8| _mm_set1_epi8(byte as i8));
+            let above = _mm_sub_epi8(bytes, all(first));
+            let found = match first == last {
+                true => _mm_cmpeq_epi8(bytes, all(first)),
+                false => _mm_cmpeq_epi8(_mm_min_epu8(above, all(last - first)), above),
+            };
+            _mm_movemask_epi8(found) as u32
+        }
+    }
+
+    #[cfg(any(test, not(all(target_arch = "x86_64", target_feature = "sse2"))))]
+    #[inline(always)]
+    fn portable(self, first: u8, last: u8) -> u32 {
+        let flags = self.0.map(|byte| u8::from(byte.wrapping_sub(first) <= last - first));
+        // The product gathers the low bit of each byte in the top byte.
+        let gather =
+            |half: usize| u64::from_le_bytes(flags.as_chunks().0[half]).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+        (gather(0) | gather(1) << 8) as u32
+    }
+}
+
+/// The position of the first byte in `range` that `test` picks.
+#[inline(always)]
+pub(crate) fn find(bytes: &[u8], range: std::ops::Range<usize>, test: impl Fn(Lane) -> u32) -> Option<usize> {
+    let mut at = range.start;
+    while at < range.end {
+        match test(Lane::at(bytes, at)) & 0xFFFF {
+            0 => at += 16,
+            bits => return Some(at + bits.trailing_zeros() as usize).filter(|&found| found < range.end),
+        }
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn both_twins_find_what_a_byte_loop_finds(bytes in prop::collection::vec(any::<u8>(), 0..40), at in 0..44usize, a: u8, b: u8) {
+            for (first, last) in [(a.min(b), a.max(b)), (a, a)] {
+                let is_found = |index: usize| (first..=last).contains(bytes.get(at + index).unwrap_or(&0));
+                let expected: u32 = (0..16).map(|index| u32::from(is_found(index)) << index).sum();
+                let lane = Lane::at(&bytes, at);
+                prop_assert_eq!([lane.between(first, last), lane.portable(first, last)], [expected; 2]);
+            }
+        }
+    }
+}

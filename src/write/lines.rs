@@ -1,0 +1,74 @@
+//! The lines that wait for the stream, and whether they have come in order.
+
+use std::ops::Range;
+
+/// The room that the quick path gets for a line. A longer one takes the general path.
+const ROOM: usize = 4096;
+
+/// A buffer that stays initialized beyond its lines, so that the quick path writes into it without clearing it.
+#[derive(Default)]
+pub(super) struct Lines {
+    bytes: Vec<u8>,
+    /// What has not been passed on yet. The last line that was stays before it, to check the order.
+    pending: Range<usize>,
+    last: Range<usize>,
+    pub(super) is_out_of_order: bool,
+}
+
+impl Lines {
+    pub(super) fn new(header: String) -> Self {
+        Self { pending: 0..header.len(), bytes: header.into_bytes(), ..Self::default() }
+    }
+
+    #[inline]
+    pub(super) fn pending(&self) -> &[u8] {
+        &self.bytes[self.pending.clone()]
+    }
+
+    pub(super) fn last(&self) -> &[u8] {
+        &self.bytes[self.last.clone()]
+    }
+
+    pub(super) fn clear_pending(&mut self) {
+        self.bytes.copy_within(self.last.clone(), 0);
+        self.last = 0..self.last.len();
+        self.pending = self.last.end..self.last.end;
+    }
+
+    /// Where the next line is to be written.
+    #[inline(always)]
+    pub(super) fn room(&mut self) -> &mut [u8] {
+        self.room_for(ROOM)
+    }
+
+    #[inline(always)]
+    fn room_for(&mut self, length: usize) -> &mut [u8] {
+        let range = self.pending.end..self.pending.end + length;
+        if self.bytes.len() <= range.end {
+            self.grow(range.end);
+        }
+        &mut self.bytes[range]
+    }
+
+    #[cold]
+    fn grow(&mut self, end: usize) {
+        self.bytes.resize(end + 1 + self.pending.len().min(ROOM * 4), 0);
+    }
+
+    /// Takes the line of this length that was written into the room.
+    #[inline(always)]
+    pub(super) fn commit(&mut self, length: usize) {
+        let line = self.pending.end..self.pending.end + length;
+        if !self.is_out_of_order {
+            self.is_out_of_order = self.bytes[self.last.clone()] > self.bytes[line.clone()];
+        }
+        self.bytes[line.end] = b'\n';
+        (self.pending.end, self.last) = (line.end + 1, line);
+    }
+
+    #[inline]
+    pub(super) fn push(&mut self, line: &[u8]) {
+        self.room_for(line.len()).copy_from_slice(line);
+        self.commit(line.len());
+    }
+}
