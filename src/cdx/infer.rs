@@ -2,7 +2,7 @@
 
 use super::general::columns;
 use super::{Legend, column_forms, repair};
-use crate::row::{Row, Slot};
+use crate::row::Slot;
 use crate::text;
 use crate::value::{Digest, number};
 use std::sync::LazyLock;
@@ -28,10 +28,10 @@ const REPLIES: [&str; 10] = [
 /// Whether a number stands where the legend has a redirect or robot flags. If the legend was only inferred,
 /// it is then the wrong one: the line that it came from had `-` in that column.
 #[inline(always)]
-pub(crate) fn has_number_out_of_place(row: &Row<'_>) -> bool {
+pub(crate) fn has_number_out_of_place(line: &[u8], range_of: impl Fn(Slot) -> std::ops::Range<usize>) -> bool {
     [Slot::Redirect, Slot::RobotFlags]
-        .iter()
-        .any(|slot| row.fields.in_line(slot.index(), 2).is_some_and(|text| number::is_digits(text.as_bytes())))
+        .into_iter()
+        .any(|slot| line.get(range_of(slot)).is_some_and(|text| text.len() > 1 && number::is_digits(text)))
 }
 
 /// Whether `word` could be the whole value of the column, by tests that are too strict for a stated legend.

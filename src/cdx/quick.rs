@@ -13,8 +13,14 @@ use crate::scan::{Fields, Hops, Line, Marked, Span, Spans};
 use crate::value::number;
 
 /// Parses the first line of the input if there is nothing odd about it, and says how long it was.
+///
+/// The caller's conditions go in `accepts`: a row that may yet be dropped has to be copied through memory.
 #[inline(always)]
-pub(crate) fn parse<'a>(legend: &Legend, marked: &Marked<'a, '_>, longest: usize) -> Option<(Row<'a>, usize)> {
+pub(crate) fn parse<'a>(
+    legend: &Legend,
+    marked: &Marked<'a, '_>,
+    accepts: impl FnOnce(&Line<'a>, &Spans) -> bool,
+) -> Option<(Row<'a>, usize)> {
     let mut spans = [Span::ABSENT; _];
     let end = match legend.standard_count {
         11 => locate_standard::<11>(marked, &mut spans),
@@ -23,9 +29,12 @@ pub(crate) fn parse<'a>(legend: &Legend, marked: &Marked<'a, '_>, longest: usize
         7 => locate_standard::<7>(marked, &mut spans),
         _ => locate::<true>(legend, marked, &mut spans).map(|line| line.bytes().len()),
     };
-    let line = marked.line(end.filter(|&end| end <= longest)?)?;
+    let line = marked.line(end?).filter(|line| accepts(line, &spans))?;
     let fields = Fields::of_ascii(&line, &spans)?;
-    Some((Row { fields, flags: LineFlags { plain: true, ..flags(legend) } }, line.consumed))
+    Some((
+        Row { fields, flags: LineFlags { plain: true, spaceless: legend.delimiter == b' ', ..flags(legend) } },
+        line.consumed,
+    ))
 }
 
 /// Where a line of one of the standard legends ends, if it is plain and its timestamp has 14 digits.

@@ -50,8 +50,7 @@ impl Legend {
     #[inline(never)]
     fn parse_bytes<'a>(&self, line: &'a [u8]) -> Result<Record<'a>, Error> {
         if let Letters::Inline(length, letters) = self.letters
-            && let Some((row, consumed)) = quick::parse(self, &LineMarks::new().mark(line), usize::MAX)
-            && consumed == line.len()
+            && let Some((row, _)) = quick::parse(self, &LineMarks::new().mark(line), |it, _| it.consumed == line.len())
         {
             return Ok(Record { row, letters: Letters::Inline(length, letters) });
         }

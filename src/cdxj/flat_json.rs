@@ -7,6 +7,13 @@ use crate::row::{Dialect, Slot};
 use crate::scan::{EXTRA_RUNS, Lane, Marked, Span, Spans};
 use std::ops::Range;
 
+/// Where a block ends, and what its members mean for the line's flags.
+pub(super) struct BlockEnd {
+    pub(super) end: usize,
+    pub(super) extras: bool,
+    pub(super) spaceless: bool,
+}
+
 /// The closing quote of the string in which the first mark is at `at`.
 #[inline(always)]
 fn string_end<const PLAIN: bool>(marked: &Marked<'_, '_>, at: usize) -> Option<usize> {
@@ -106,7 +113,7 @@ pub(super) fn members_in_order(
     at
 }
 
-/// Takes the first member of the block whose brace is at `at`, if it is the usual one, and says where it ends.
+/// Takes the first member of the block whose brace is at `at`, if it is the usual one with no space, and says where it ends.
 #[inline(always)]
 pub(super) fn first_member(marked: &Marked<'_, '_>, at: usize, dialect: Dialect, spans: &mut Spans) -> Option<usize> {
     let (slot, lead): (_, &[u8]) = match dialect {
@@ -119,13 +126,13 @@ pub(super) fn first_member(marked: &Marked<'_, '_>, at: usize, dialect: Dialect,
         [b'"', _] => at + lead.len() + 1,
         _ => return None,
     };
-    let end = string_end::<true>(marked, marked.next_far(start))?;
+    let end = Some(marked.next_far(start)).filter(|&end| marked.input().get(end) == Some(&b'"'))?;
     spans[slot.index()] = Span::of(start..end);
     Some(end + 1)
 }
 
 /// Fills `spans` from the members after the `separator` at `at`, a brace or a comma, and says where the
-/// block ends and whether any has no slot of its own. `inspect` is shown where each name ends, and the value.
+/// block ends. `inspect` is shown where each name ends, and the value.
 ///
 /// With `PLAIN`, a block that fills a slot twice is declined, and the [`EXTRA_RUNS`] are noted.
 #[inline(always)]
@@ -135,9 +142,9 @@ pub(super) fn fill<const PLAIN: bool>(
     dialect: Dialect,
     spans: &mut Spans,
     mut inspect: impl FnMut(usize, &Range<usize>),
-) -> Option<(usize, bool)> {
+) -> Option<BlockEnd> {
     let line = marked.input();
-    let (mut extras, mut repeats) = (false, false);
+    let (mut extras, mut repeats, mut spaceless) = (false, false, PLAIN);
     let mut put = |spans: &mut Spans, slot: Slot, value| {
         repeats |= std::mem::replace(&mut spans[slot.index()], Span::of(value)) != Span::ABSENT
     };
@@ -147,6 +154,7 @@ pub(super) fn fill<const PLAIN: bool>(
         separator = b',';
         inspect(name.end, &value);
         if let Some(slot) = Slot::of_member(line.get(name)?, dialect) {
+            spaceless = spaceless && marked.next(value.start) >= value.end;
             put(spans, slot, value);
             continue;
         }
@@ -160,5 +168,9 @@ pub(super) fn fill<const PLAIN: bool>(
         }
         extras = true;
     }
-    (separator == b',' && line[at] == b'}' && !(PLAIN && repeats)).then_some((at + 1, extras || repeats))
+    (separator == b',' && line[at] == b'}' && !(PLAIN && repeats)).then_some(BlockEnd {
+        end: at + 1,
+        extras: extras || repeats,
+        spaceless,
+    })
 }

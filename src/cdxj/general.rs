@@ -11,9 +11,9 @@ use std::ops::Range;
 /// Parses `line`, which may have a line end, with the default limits.
 #[inline(always)]
 pub(crate) fn one_line(line: &[u8], dialect: Dialect) -> Result<Row<'_>, Error> {
-    match quick::parse(&LineMarks::new().mark(line), dialect, usize::MAX) {
-        Some((row, consumed)) if consumed == line.len() => Ok(row),
-        _ => parse(line, dialect, &Limits::new()),
+    match quick::parse(&LineMarks::new().mark(line), dialect, |it, _| it.consumed == line.len()) {
+        Some((row, _)) => Ok(row),
+        None => parse(line, dialect, &Limits::new()),
     }
 }
 
@@ -35,7 +35,8 @@ fn with_escapes(whole: &[u8], dialect: Dialect) -> Option<Row<'_>> {
             backslash = next_backslash(value.end);
         }
     };
-    let (end, extras) = flat_json::fill::<false>(&marked, (brace, b'{'), dialect, &mut spans, inspect)?;
+    let flat_json::BlockEnd { end, extras, .. } =
+        flat_json::fill::<false>(&marked, (brace, b'{'), dialect, &mut spans, inspect)?;
     let bytes = marked.line(end).filter(|line| line.consumed == whole.len())?.bytes();
     let mut fields = Fields::from_spans(bytes, spans)
         .filter(|_| !(has_odd_name || extras && aliases::may_be_needed(bytes, &spans)))?;

@@ -7,65 +7,72 @@
 //! - Members are first expected in the order that tools write, so that one comparison matches a name with its punctuation.
 //! - Each dialect has a function of its own, out of line, so that the spans are filled in place and copied once.
 
-use super::{aliases, flat_json};
+use super::aliases;
+use super::flat_json::{self, BlockEnd};
 use crate::row::{Dialect, LineFlags, Row, Slot};
-use crate::scan::{self, Fields, Lane, Marked, Span, Spans};
+use crate::scan::{self, Fields, Lane, Line, Marked, Span, Spans};
 
 /// Parses the first line of the input if it is plain and its block flat, and says how long the line was.
+///
+/// The caller's conditions go in `accepts`: a row that may yet be dropped has to be copied through memory.
 #[inline(always)]
-pub(crate) fn parse<'a>(marked: &Marked<'a, '_>, dialect: Dialect, longest: usize) -> Option<(Row<'a>, usize)> {
+pub(crate) fn parse<'a>(
+    marked: &Marked<'a, '_>,
+    dialect: Dialect,
+    accepts: impl FnOnce(&Line<'a>, &Spans) -> bool,
+) -> Option<(Row<'a>, usize)> {
     let mut spans = [Span::ABSENT; _];
-    let (end, extras) = match dialect {
+    let BlockEnd { end, extras, spaceless } = match dialect {
         Dialect::Cdxj => locate_cdxj(marked, &mut spans),
         Dialect::Jsonl => locate_jsonl(marked, &mut spans),
         _ => locate_openwayback(marked, &mut spans),
     }?;
-    let line = marked.line(end).filter(|_| end <= longest)?;
-    let flags = LineFlags { plain: true, extras, ..LineFlags::of(dialect) };
+    let line = marked.line(end).filter(|line| accepts(line, &spans))?;
+    let flags = LineFlags { plain: true, extras, spaceless, ..LineFlags::of(dialect) };
     Some((Row { fields: Fields::of_ascii(&line, &spans)?, flags }, line.consumed))
 }
 
-/// Where a block ends, and whether any of its members has no slot of its own.
-type Located = Option<(usize, bool)>;
-
 #[inline(never)]
-fn locate_cdxj(marked: &Marked<'_, '_>, spans: &mut Spans) -> Located {
+fn locate_cdxj(marked: &Marked<'_, '_>, spans: &mut Spans) -> Option<BlockEnd> {
     locate::<{ Dialect::Cdxj as u8 }>(marked, spans)
 }
 
 #[inline(never)]
-fn locate_jsonl(marked: &Marked<'_, '_>, spans: &mut Spans) -> Located {
+fn locate_jsonl(marked: &Marked<'_, '_>, spans: &mut Spans) -> Option<BlockEnd> {
     // A line with no key or no timestamp may be a server's reply of another kind.
     locate::<{ Dialect::Jsonl as u8 }>(marked, spans)
         .filter(|_| spans[Slot::Key.index()] != Span::ABSENT && spans[Slot::Timestamp.index()] != Span::ABSENT)
 }
 
 #[inline(never)]
-fn locate_openwayback(marked: &Marked<'_, '_>, spans: &mut Spans) -> Located {
+fn locate_openwayback(marked: &Marked<'_, '_>, spans: &mut Spans) -> Option<BlockEnd> {
     let located = locate::<{ Dialect::OpenWayback as u8 }>(marked, spans)?;
     split_reference(marked.input(), spans).map(|()| located)
 }
 
 #[inline(always)]
-fn locate<const DIALECT: u8>(marked: &Marked<'_, '_>, spans: &mut Spans) -> Located {
+fn locate<const DIALECT: u8>(marked: &Marked<'_, '_>, spans: &mut Spans) -> Option<BlockEnd> {
     let dialect = Dialect::numbered(DIALECT);
     let brace = locate_leading::<true>(marked, dialect, spans)?;
     let Some(comma) = flat_json::first_member(marked, brace, dialect, spans) else {
         return locate_rest::<DIALECT>(marked, (brace, b'{'), spans);
     };
     match flat_json::members_in_order(marked, comma, dialect, |slot, value| spans[slot.index()] = Span::of(value)) {
-        end if marked.input().get(end) == Some(&b'}') => Some((end + 1, false)),
+        end if marked.input().get(end) == Some(&b'}') => {
+            Some(BlockEnd { end: end + 1, extras: false, spaceless: true })
+        }
         comma => locate_rest::<DIALECT>(marked, (comma, b','), spans),
     }
 }
 
 #[inline(never)]
-fn locate_rest<const DIALECT: u8>(marked: &Marked<'_, '_>, from: (usize, u8), spans: &mut Spans) -> Located {
+fn locate_rest<const DIALECT: u8>(marked: &Marked<'_, '_>, from: (usize, u8), spans: &mut Spans) -> Option<BlockEnd> {
     let dialect = Dialect::numbered(DIALECT);
-    let (end, extras) = flat_json::fill::<true>(marked, from, dialect, spans, |_, _| {})?;
-    let needs_alias =
-        extras && dialect != Dialect::OpenWayback && aliases::may_be_needed(marked.input().get(..end)?, spans);
-    (!needs_alias).then_some((end, extras))
+    let block = flat_json::fill::<true>(marked, from, dialect, spans, |_, _| {})?;
+    let needs_alias = block.extras
+        && dialect != Dialect::OpenWayback
+        && aliases::may_be_needed(marked.input().get(..block.end)?, spans);
+    (!needs_alias).then_some(block)
 }
 
 /// Gives the file name and the offset in a `warcfile:` reference their slots. `None` if it has escapes.

@@ -127,7 +127,12 @@ impl LineParser {
                 record
             }
             None => match current.ok_or(ErrorKind::Unrecognized(NO_LEGEND))?? {
-                record if !self.is_stated && cdx::has_number_out_of_place(&record.row) => {
+                record
+                    if !self.is_stated
+                        && cdx::has_number_out_of_place(record.as_bytes(), |slot| {
+                            record.row.fields.range(slot.index())
+                        }) =>
+                {
                     return Err(cdx::Error::Shape.into());
                 }
                 record => record,
@@ -178,8 +183,10 @@ fn quick_cdx<'a, C: LineSource<'a>>(mut source: C) -> C::Output {
     let (parser, marked) = source.parser_and_input();
     if let Some(legend) = &parser.legend
         && let Letters::Inline(length, letters) = legend.letters
-        && let Some((row, consumed)) = cdx::quick::parse(legend, &marked, parser.limits.line_length)
-        && (parser.is_stated || !cdx::has_number_out_of_place(&row))
+        && let Some((row, consumed)) = cdx::quick::parse(legend, &marked, |line, spans| {
+            line.bytes().len() <= parser.limits.line_length
+                && (parser.is_stated || !cdx::has_number_out_of_place(line.bytes(), |slot| spans[slot.index()].range()))
+        })
     {
         return source.accept(Record { row, letters: Letters::Inline(length, letters) }, consumed);
     }
@@ -190,7 +197,9 @@ fn quick_cdx<'a, C: LineSource<'a>>(mut source: C) -> C::Output {
 fn quick_json<'a, C: LineSource<'a>, const DIALECT: u8>(mut source: C) -> C::Output {
     let (parser, marked) = source.parser_and_input();
     let dialect = Dialect::numbered(DIALECT);
-    if let Some((row, consumed)) = cdxj::quick::parse(&marked, dialect, parser.limits.line_length) {
+    if let Some((row, consumed)) =
+        cdxj::quick::parse(&marked, dialect, |line, _| line.bytes().len() <= parser.limits.line_length)
+    {
         return source.accept(Record::of_json(row), consumed);
     }
     source.fall_back()

@@ -40,6 +40,8 @@ pub struct Capture {
     has_openwayback_names: bool,
     /// Some common field has, or once had, text that is not plain.
     may_need_escapes: bool,
+    /// Likewise for text with a space.
+    may_have_spaces: bool,
 }
 
 /// The text of the common fields, with the reading methods of a `Row`.
@@ -262,6 +264,7 @@ impl Capture {
         // No format can tell these from an absent value.
         let is_placeholder = text == "-" || text.is_empty() && matches!(slot, Slot::Key | Slot::Timestamp);
         self.may_need_escapes |= !text::is_plain(&text);
+        self.may_have_spaces |= text.bytes().fold(false, |any, byte| any | (byte == b' '));
         self.row.0[slot.index()] = (!is_placeholder).then_some(text);
         self
     }
@@ -275,6 +278,11 @@ impl Capture {
     #[inline]
     pub(crate) fn is_plain(&self) -> bool {
         !self.may_need_escapes
+    }
+
+    #[inline]
+    pub(crate) fn is_spaceless(&self) -> bool {
+        !self.may_have_spaces
     }
 
     #[inline]
@@ -314,6 +322,8 @@ impl From<&Record<'_>> for Capture {
         let mut capture = Self {
             row: Common(Slot::COMMON.map(|(slot, _)| row.converted_text(slot).map(Into::into))),
             extras: Vec::new(),
+            may_have_spaces: !row.flags.spaceless
+                && Slot::COMMON.iter().any(|&(slot, _)| row.text(slot).is_some_and(|it| it.contains(' '))),
             may_need_escapes: !row.flags.plain
                 && !Slot::COMMON.iter().all(|&(slot, _)| row.text(slot).is_none_or(text::is_plain)),
             has_openwayback_names: row.flags.dialect == Dialect::OpenWayback,

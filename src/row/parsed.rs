@@ -11,6 +11,8 @@ pub(crate) struct LineFlags {
     pub(crate) dialect: Dialect,
     /// The quick path took the line, so every slot is printable ASCII that JSON need not escape.
     pub(crate) plain: bool,
+    /// No slot has a space in it.
+    pub(crate) spaceless: bool,
     /// There may be fields or members beyond the slots.
     pub(crate) extras: bool,
     /// A field has a raw delimiter, so a writer must escape it instead of copying the line.
@@ -23,7 +25,7 @@ impl LineFlags {
     /// The flags that are safe to assume of any line of the dialect.
     #[inline(always)]
     pub(crate) fn of(dialect: Dialect) -> Self {
-        Self { dialect, plain: false, extras: true, repaired: false, unix_time: false }
+        Self { dialect, plain: false, spaceless: false, extras: true, repaired: false, unix_time: false }
     }
 }
 

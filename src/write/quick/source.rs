@@ -89,7 +89,7 @@ impl<'a> Source<'a> for PlainLine<'a> {
 
     #[inline(always)]
     fn is_spaceless(self) -> bool {
-        self.record.row.flags.dialect == Dialect::Cdx && self.record.letters.split().0 == b' '
+        self.record.row.flags.spaceless
     }
 
     #[inline(always)]
@@ -147,7 +147,7 @@ impl<'a> Source<'a> for PlainCapture<'a> {
 
     #[inline(always)]
     fn is_spaceless(self) -> bool {
-        false
+        self.0.is_spaceless()
     }
 
     #[inline(always)]

@@ -110,9 +110,7 @@ impl<'a, S: Source<'a>> Job<'a, '_, S> {
     fn push_key(&mut self, out: &mut Copier<'_>, is_for_openwayback: bool) -> Option<()> {
         let key = self.key.or(self.source.field(Slot::Key))?;
         let is_openwayback = self.source.dialect() == Some(Dialect::OpenWayback);
-        let may_have_space = self.key.is_some()
-            || !(self.source.is_spaceless()
-                || matches!(self.source.dialect(), Some(Dialect::Cdxj | Dialect::OpenWayback)));
+        let may_have_space = self.key.is_some() || !self.source.is_spaceless();
         if may_have_space && key.find(|lane| lane.equal(b' ')).is_some() {
             return None;
         }
