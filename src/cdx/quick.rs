@@ -38,7 +38,7 @@ pub(crate) fn parse<'a>(
 }
 
 /// Where a line of one of the standard legends ends, if it is plain and its timestamp has 14 digits.
-#[inline(never)]
+#[inline(always)]
 fn locate_standard<const COUNT: usize>(marked: &Marked<'_, '_>, spans: &mut Spans) -> Option<usize> {
     let (marked, line, mut start) = (*marked, marked.input(), 0);
     macro_rules! column {

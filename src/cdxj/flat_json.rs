@@ -40,6 +40,15 @@ fn number_length(line: &[u8], at: usize) -> Option<usize> {
     ((length == 1) | (length > 1) & (line.get(at) != Some(&b'0'))).then_some(length)
 }
 
+/// As [`number_length`], but a length of three is a branch that the processor predicts and need not wait for.
+#[inline(always)]
+fn status_length(line: &[u8], at: usize) -> Option<usize> {
+    match line.get(at..at + 4) {
+        Some([b'1'..=b'9', b'0'..=b'9', b'0'..=b'9', b',']) => Some(3),
+        _ => number_length(line, at),
+    }
+}
+
 /// The name and the value, without quotes, after the brace or the comma at `at`, which moves past them.
 #[inline(always)]
 pub(super) fn member<const PLAIN: bool>(
@@ -93,13 +102,13 @@ pub(super) fn members_in_order(
     macro_rules! in_style {
         ($space:literal) => {
             if dialect == Dialect::OpenWayback {
-                members!($space; Mime "mct" next, Status "hsc" next or number_length, Digest "sha" next_likely<32>,
+                members!($space; Mime "mct" next, Status "hsc" next or status_length, Digest "sha" next_likely<32>,
                     Redirect "redirect" next, Length "rle" next or number_length, Reference "ref" next_far)
             } else {
                 if dialect == Dialect::Jsonl {
                     members!($space; Timestamp "timestamp" next_likely<14>, Url "url" next_far)
                 }
-                members!($space; Mime "mime" next, Status "status" next_likely<3> or number_length, Digest "digest" next,
+                members!($space; Mime "mime" next, Status "status" next_likely<3> or status_length, Digest "digest" next,
                     Redirect "redirect" next, Length "length" next or number_length,
                     Offset "offset" next or number_length, Filename "filename" next)
             }

@@ -16,11 +16,19 @@ impl Lane {
 
     #[inline(always)]
     fn padded(bytes: &[u8], at: usize) -> Self {
-        let left = bytes.len().saturating_sub(at);
-        match bytes.last_chunk() {
-            Some(&last) if left > 0 => Self((u128::from_le_bytes(last) >> (8 * (16 - left))).to_le_bytes()),
-            _ => Self(std::array::from_fn(|index| bytes.get(at + index).copied().unwrap_or(0))),
-        }
+        let rest = bytes.get(at..).unwrap_or_default();
+        let length = rest.len();
+        // Two loads that overlap cover any length up to twice theirs.
+        let value = if let (Some(&last), 1..) = (bytes.last_chunk(), length) {
+            u128::from_le_bytes(last) >> (8 * (16 - length))
+        } else if let Some((&first, &last)) = rest.first_chunk().zip(rest.last_chunk()) {
+            u128::from(u64::from_le_bytes(first)) | u128::from(u64::from_le_bytes(last)) << (8 * (length - 8))
+        } else if let Some((&first, &last)) = rest.first_chunk().zip(rest.last_chunk()) {
+            (u64::from(u32::from_le_bytes(first)) | u64::from(u32::from_le_bytes(last)) << (8 * (length - 4))).into()
+        } else {
+            rest.iter().rfold(0, |value, &byte| value << 8 | u32::from(byte)).into()
+        };
+        Self(value.to_le_bytes())
     }
 
     /// The first `length` bytes as a number, for comparing short names.
