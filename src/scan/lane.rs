@@ -1,25 +1,30 @@
 //! Sixteen bytes that are tested at once, for searches too short to be worth a call of `memchr`.
 
+#[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+use portable as native;
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+use sse2 as native;
+
 /// Sixteen bytes. Each test gives one bit for each, the first byte's being the lowest.
 #[derive(Clone, Copy)]
-pub(crate) struct Lane([u8; 16]);
+pub(crate) struct Lane(native::Bytes);
 
 impl Lane {
     /// The bytes from `at` on, with zeros where `bytes` has ended.
     #[inline(always)]
     pub(crate) fn at(bytes: &[u8], at: usize) -> Self {
         match bytes.get(at..).and_then(<[u8]>::first_chunk) {
-            Some(lane) => Self(*lane),
-            None => Self::padded(bytes, at),
+            Some(lane) => Self(native::load(lane)),
+            None => Self(native::of_number(Self::padded(bytes, at))),
         }
     }
 
     #[inline(always)]
-    fn padded(bytes: &[u8], at: usize) -> Self {
+    fn padded(bytes: &[u8], at: usize) -> u128 {
         let rest = bytes.get(at..).unwrap_or_default();
         let length = rest.len();
         // Two loads that overlap cover any length up to twice theirs.
-        let value = if let (Some(&last), 1..) = (bytes.last_chunk(), length) {
+        if let (Some(&last), 1..) = (bytes.last_chunk(), length) {
             u128::from_le_bytes(last) >> (8 * (16 - length))
         } else if let Some((&first, &last)) = rest.first_chunk().zip(rest.last_chunk()) {
             u128::from(u64::from_le_bytes(first)) | u128::from(u64::from_le_bytes(last)) << (8 * (length - 8))
@@ -27,14 +32,13 @@ impl Lane {
             (u64::from(u32::from_le_bytes(first)) | u64::from(u32::from_le_bytes(last)) << (8 * (length - 4))).into()
         } else {
             rest.iter().rfold(0, |value, &byte| value << 8 | u32::from(byte)).into()
-        };
-        Self(value.to_le_bytes())
+        }
     }
 
     /// The first `length` bytes as a number, for comparing short names.
     #[inline(always)]
     pub(crate) fn prefix(self, length: usize) -> u128 {
-        u128::from_le_bytes(self.0) & u128::MAX.checked_shl(8 * length as u32).map_or(u128::MAX, |rest| !rest)
+        native::to_number(self.0) & u128::MAX.checked_shl(8 * length as u32).map_or(u128::MAX, |rest| !rest)
     }
 
     #[inline(always)]
@@ -45,19 +49,39 @@ impl Lane {
     /// The bytes from `first` to `last`.
     #[inline(always)]
     pub(crate) fn between(self, first: u8, last: u8) -> u32 {
-        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-        return self.sse2(first, last);
-        #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
-        self.portable(first, last)
+        native::between(self.0, first, last)
+    }
+}
+
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+mod sse2 {
+    use std::arch::x86_64::*;
+
+    pub(super) type Bytes = __m128i;
+
+    #[inline(always)]
+    pub(super) fn load(bytes: &[u8; 16]) -> Bytes {
+        // SAFETY: this is compiled only where SSE2 is certain, and the load reads the 16 bytes of an array.
+        unsafe { _mm_loadu_si128(bytes.as_ptr().cast()) }
     }
 
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     #[inline(always)]
-    fn sse2(self, first: u8, last: u8) -> u32 {
-        use std::arch::x86_64::*;
-        // SAFETY: this is compiled only where SSE2 is certain, and the load reads the 16 bytes of an array.
+    pub(super) fn of_number(number: u128) -> Bytes {
+        // SAFETY: this is compiled only where SSE2 is certain.
+        unsafe { _mm_set_epi64x((number >> 64) as i64, number as i64) }
+    }
+
+    #[inline(always)]
+    pub(super) fn to_number(bytes: Bytes) -> u128 {
+        // SAFETY: both types are 16 bytes, and any bits are valid in either.
+        unsafe { std::mem::transmute(bytes) }
+    }
+
+    #[inline(always)]
+    pub(super) fn between(bytes: Bytes, first: u8, last: u8) -> u32 {
+        // SAFETY: this is compiled only where SSE2 is certain.
         unsafe {
-            let (bytes, all) = (_mm_loadu_si128(self.0.as_ptr().cast()), |byte: u8| _mm_set1_epi8(byte as i8));
+            let all = |byte: u8| _mm_set1_epi8(byte as i8);
             let above = _mm_sub_epi8(bytes, all(first));
             let found = match first == last {
                 true => _mm_cmpeq_epi8(bytes, all(first)),
@@ -66,11 +90,30 @@ impl Lane {
             _mm_movemask_epi8(found) as u32
         }
     }
+}
 
-    #[cfg(any(test, not(all(target_arch = "x86_64", target_feature = "sse2"))))]
+#[cfg(any(test, not(all(target_arch = "x86_64", target_feature = "sse2"))))]
+mod portable {
+    pub(super) type Bytes = [u8; 16];
+
     #[inline(always)]
-    fn portable(self, first: u8, last: u8) -> u32 {
-        let flags = self.0.map(|byte| u8::from(byte.wrapping_sub(first) <= last - first));
+    pub(super) fn load(bytes: &[u8; 16]) -> Bytes {
+        *bytes
+    }
+
+    #[inline(always)]
+    pub(super) fn of_number(number: u128) -> Bytes {
+        number.to_le_bytes()
+    }
+
+    #[inline(always)]
+    pub(super) fn to_number(bytes: Bytes) -> u128 {
+        u128::from_le_bytes(bytes)
+    }
+
+    #[inline(always)]
+    pub(super) fn between(bytes: Bytes, first: u8, last: u8) -> u32 {
+        let flags = bytes.map(|byte| u8::from(byte.wrapping_sub(first) <= last - first));
         // The product gathers the low bit of each byte in the top byte.
         let gather =
             |half: usize| u64::from_le_bytes(flags.as_chunks().0[half]).wrapping_mul(0x0102_0408_1020_4080) >> 56;
@@ -106,7 +149,9 @@ mod tests {
                 let is_found = |index: usize| (first..=last).contains(bytes.get(at + index).unwrap_or(&0));
                 let expected: u32 = (0..16).map(|index| u32::from(is_found(index)) << index).sum();
                 let lane = Lane::at(&bytes, at);
-                prop_assert_eq!([lane.between(first, last), lane.portable(first, last)], [expected; 2]);
+                let twin = portable::load(&portable::of_number(lane.prefix(16)));
+                prop_assert_eq!(portable::to_number(twin), lane.prefix(16));
+                prop_assert_eq!([lane.between(first, last), portable::between(twin, first, last)], [expected; 2]);
             }
         }
     }
