@@ -58,7 +58,8 @@ pub(super) enum Extra {
 impl Common {
     #[inline]
     pub(super) fn text(&self, slot: Slot) -> Option<&str> {
-        self.0.get(slot.index())?.as_deref()
+        // A line's `-` reads as absent, so a capture's does too.
+        self.0.get(slot.index())?.as_deref().filter(|&text| text != "-")
     }
 
     fn number(&self, slot: Slot) -> Option<u64> {
@@ -261,17 +262,18 @@ impl Capture {
     }
 
     pub(crate) fn put(&mut self, slot: Slot, text: String) -> &mut Self {
-        // No format can tell these from an absent value.
-        let is_placeholder = text == "-" || text.is_empty() && matches!(slot, Slot::Key | Slot::Timestamp);
+        // No format can tell these from an absent key or timestamp.
+        let is_placeholder = matches!(slot, Slot::Key | Slot::Timestamp) && matches!(&*text, "" | "-");
         self.may_need_escapes |= !text::is_plain(&text);
         self.may_have_spaces |= text.bytes().fold(false, |any, byte| any | (byte == b' '));
         self.row.0[slot.index()] = (!is_placeholder).then_some(text);
         self
     }
 
+    /// The text to write, with a `-` that was set, as cdxj-indexer writes one that an archive states.
     #[inline]
     pub(crate) fn text(&self, slot: Slot) -> Option<&str> {
-        self.row.text(slot)
+        self.row.0.get(slot.index())?.as_deref()
     }
 
     /// Whether the common fields are printable ASCII that JSON need not escape.
