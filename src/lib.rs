@@ -14,7 +14,7 @@
 //! | fetch a WARC or ARC record, or index an archive | [`archive::Archives`], [`archive::Indexer`] | `archive` |
 //! | learn what is wrong with an index | [`check::Checker`] | `check` |
 //!
-//! The feature `gzip` lets readers and writers take gzip. All features are on by default.
+//! The features `gzip` and `zstd` let readers take those compressions. All features are on by default.
 //!
 //! # A whole program
 //!
