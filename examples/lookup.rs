@@ -2,6 +2,7 @@
 
 mod common;
 
+use cdxkit::read::Lines;
 use cdxkit::surt::{Match, Profile};
 use cdxkit::value::Timestamp;
 use cdxkit::{IndexBuilder, Query};
@@ -11,6 +12,11 @@ use std::ffi::OsString;
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::mpsc::{self, SyncSender};
+
+/// Input is read ahead in parcels of about this many bytes, and at most `PARCELS` of them wait.
+const PARCEL: usize = 64 << 10;
+const PARCELS: usize = 64;
 
 /// Prints the stored lines of the captures of each URL.
 ///
@@ -63,20 +69,53 @@ fn main() -> ExitCode {
 }
 
 fn lookup(args: &Args) -> common::Result {
+    // A thread of its own waits for input, so that this one can tell what is at hand.
+    let ((sender, parcels), urls) = (mpsc::sync_channel(PARCELS), args.urls.clone());
+    let reader = std::thread::Builder::new().spawn(move || send_urls(&urls, &sender))?;
     let index =
         args.profile.into_iter().fold(IndexBuilder::new(), IndexBuilder::profile).add_path(&args.index).build()?;
     let mut output = BufWriter::with_capacity(1 << 16, Output::create(args.output.as_deref())?);
-    common::for_each_url(&args.urls, &mut output, |output, url, _| {
-        let Some(url) = url.filter(|url| !url.trim_ascii().is_empty()) else { return Ok(()) };
-        let results = index.search(&args.query(url));
-        for result in results.map_err(common::bad_input).into_iter().flatten() {
-            match result {
-                Ok(record) => [record.as_bytes(), b"\n"].iter().try_for_each(|bytes| output.write_all(bytes))?,
-                Err(error) if common::is_failure(&error) => return Err(error.into()),
-                Err(error) => common::bad_input(error),
+    while let Ok(first) = parcels.recv() {
+        let at_hand = std::iter::once(first).chain(parcels.try_iter()).flatten();
+        let queries = at_hand.filter(|url| !url.trim_ascii().is_empty()).map(|url| args.query(&url));
+        for results in index.search_batch(queries) {
+            for result in results.map_err(common::bad_input).into_iter().flatten() {
+                match result {
+                    Ok(record) => [record.as_bytes(), b"\n"].iter().try_for_each(|bytes| output.write_all(bytes))?,
+                    Err(error) if common::is_failure(&error) => return Err(error.into()),
+                    Err(error) => common::bad_input(error),
+                }
             }
         }
-        Ok(())
-    })?;
+        // Whoever feeds one URL at a time is waiting for its answer.
+        output.flush()?;
+    }
+    reader.join().map_err(|_| "the input could not be read")??;
     Ok(output.into_inner().map_err(|error| error.into_error())?.commit()?)
+}
+
+/// Sends the URLs, and for `-` the lines of standard input. None is held back while input is awaited.
+fn send_urls(urls: &[OsString], sender: &SyncSender<Vec<Vec<u8>>>) -> common::Result {
+    let (mut lines, mut parcel) = (Lines::new(std::io::stdin()), Vec::new());
+    for url in urls {
+        if url != "-" {
+            parcel.push(url.as_encoded_bytes().to_vec());
+            continue;
+        }
+        loop {
+            if !lines.is_ready() && !parcel.is_empty() {
+                // A very long line takes the place of several parcels.
+                let extra = parcel.iter().map(Vec::len).sum::<usize>() / (2 * PARCEL);
+                sender.send(std::mem::take(&mut parcel))?;
+                (0..extra).try_for_each(|_| sender.send(Vec::new()))?;
+            }
+            match lines.next_line() {
+                Ok(Some(url)) => parcel.push(url.to_vec()),
+                Ok(None) => break,
+                Err(error) if error.is_fatal() => return Err(format!("-: {error}").into()),
+                Err(error) => common::bad_input(format_args!("-: {error}")),
+            }
+        }
+    }
+    Ok(sender.send(parcel)?)
 }

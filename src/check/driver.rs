@@ -32,7 +32,7 @@ impl<'a> Input<'a> {
         add: impl FnOnce(&mut Catalog) -> Result<Option<Stream<'a>>, index::Error>,
     ) -> Result<Vec<Self>, index::Error> {
         let mut catalog = Catalog::new(options.limits);
-        (catalog.keeps_whole_keys, catalog.closes_files, catalog.has_legend) = (true, true, options.legend.is_some());
+        (catalog.keeps_whole_keys, catalog.has_legend) = (true, options.legend.is_some());
         let mut inputs = Vec::from_iter(add(&mut catalog)?.map(Self::Lines));
         inputs.extend(catalog.skipped.into_iter().map(Self::Refused));
         // Each package comes just before its indexes, so that it is closed before the next is opened.

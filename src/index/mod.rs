@@ -15,4 +15,4 @@ pub mod zipnum;
 pub use error::{Error, ErrorKind};
 pub use open::{Indexes, NamedIndex, Opener};
 pub use output_file::OutputFile;
-pub use search::{Collapse, Index, IndexBuilder, Query, Search};
+pub use search::{Batch, Collapse, Index, IndexBuilder, Query, Search};

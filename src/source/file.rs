@@ -1,7 +1,7 @@
 //! Files as sources.
 
 use super::Source;
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io;
 use std::path::Path;
 
@@ -14,17 +14,19 @@ pub(crate) fn with_path(error: io::Error, path: &Path) -> io::Error {
     io::Error::new(error.kind(), format!("{}: {error}", path.display()))
 }
 
+/// The size of a regular file. A pipe has the size 0, and would pass for an empty file.
+pub(super) fn regular_size(metadata: &Metadata) -> io::Result<u64> {
+    match metadata.is_file() {
+        true => Ok(metadata.len()),
+        false => {
+            Err(io::Error::new(io::ErrorKind::NotSeekable, "it is not a regular file, so it cannot be read in place"))
+        }
+    }
+}
+
 impl Source for File {
     fn size(&self) -> io::Result<u64> {
-        let metadata = self.metadata()?;
-        if !metadata.is_file() {
-            // A pipe has the size 0, and would pass for an empty file.
-            return Err(io::Error::new(
-                io::ErrorKind::NotSeekable,
-                "it is not a regular file, so it cannot be read in place",
-            ));
-        }
-        Ok(metadata.len())
+        regular_size(&self.metadata()?)
     }
 
     #[cfg(unix)]

@@ -7,6 +7,8 @@ mod deferred;
 mod file;
 mod folder;
 #[cfg(feature = "index")]
+mod pool;
+#[cfg(feature = "index")]
 mod resting;
 #[cfg(feature = "index")]
 mod stream;
@@ -19,7 +21,7 @@ pub use folder::Folder;
 #[cfg(feature = "index")]
 pub use wacz::Wacz;
 #[cfg(feature = "index")]
-pub(crate) use {file::with_path, folder::confined, resting::RestingFile, stream::*};
+pub(crate) use {file::with_path, folder::confined, pool::FilePool, resting::RestingFile, stream::*};
 
 use std::io::{self, Read};
 use std::sync::Arc;

@@ -1,6 +1,8 @@
 //! The `lookup` example, as an archivist runs it.
 
-use crate::support::example;
+use crate::support::{example, example_path, zipnum};
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Command, Stdio};
 
 #[test]
 fn the_lookup_example_prints_stored_lines() {
@@ -16,4 +18,71 @@ fn the_lookup_example_prints_stored_lines() {
         example("lookup", &[&"samples/crawl.cdx", &"example.org", &"--match", &"domain", &"--from", &"202406"], b"");
     assert_eq!(ran.text(), [lines[2], lines[5]].concat());
     assert_eq!(example("lookup", &[&"no-such.cdx", &"example.org"], b"").status, 2);
+}
+
+#[test]
+fn lookup_answers_what_has_come_through_a_pipe_without_waiting_for_more() {
+    let mut command = Command::new(example_path("lookup"));
+    let mut child = command.arg("samples/crawl.cdx").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let (mut pipe, output) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()));
+    let (sender, answers) = std::sync::mpsc::channel();
+    std::thread::spawn(move || output.lines().try_for_each(|line| sender.send(line.unwrap())));
+    for (input, keys) in [
+        ("example.org/about\n", &["org,example)/about "][..]),
+        (
+            "example.org/about\nexample.org\nexample.org/ab",
+            &["org,example)/about ", "org,example)/ ", "org,example)/ "],
+        ),
+        ("out\r", &["org,example)/about "]),
+    ] {
+        pipe.write_all(input.as_bytes()).unwrap();
+        for key in keys {
+            assert!(answers.recv_timeout(std::time::Duration::from_secs(60)).unwrap().starts_with(key));
+        }
+    }
+    drop(pipe);
+    assert!(child.wait().unwrap().success());
+    assert_eq!(answers.iter().count(), 0);
+}
+
+#[test]
+#[cfg(unix)]
+fn folders_of_more_files_than_may_be_open_are_searched_sorted_converted_and_checked() {
+    const FILES: usize = 300;
+    let line = |number: usize| format!("org,a)/ {}0101000000 {{\"url\": \"http://a.org/\"}}\n", 1700 + number);
+    let all: String = (0..FILES).map(line).collect();
+    let root = tempfile::tempdir().unwrap();
+    let write = |name: String, bytes: &[u8]| {
+        std::fs::create_dir_all(root.path().join(&name).parent().unwrap()).unwrap();
+        std::fs::write(root.path().join(name), bytes).unwrap();
+    };
+    let mut cluster = String::new();
+    for number in 0..FILES {
+        let (summary, shard) = zipnum::set(&[line(number).trim_end()], 1, zipnum::first_line);
+        let package = zipnum::package(&[("indexes/index.cdx.gz", &shard), ("indexes/index.idx", summary.as_bytes())]);
+        write(format!("plain/{number:03}.cdxj"), line(number).as_bytes());
+        write(format!("packages/{number:03}.wacz"), &package);
+        write(format!("sets/{number:03}/index.idx"), summary.as_bytes());
+        write(format!("sets/{number:03}/index.cdx.gz"), &shard);
+        write(format!("shards/{number:03}.gz"), &shard);
+        cluster += &format!("{}\t{number:03}.gz\t0\t{}\t{number}\n", &line(number)[..22], shard.len());
+    }
+    write("shards/cluster.idx".into(), cluster.as_bytes());
+    for folder in ["plain", "packages", "sets", "shards"] {
+        let run = |name: &str, arguments: &str| {
+            let mut shell = Command::new("sh");
+            shell.args(["-c", &format!("ulimit -n 128; exec \"$0\" {folder} {arguments}")]).arg(example_path(name));
+            let output = shell.current_dir(root.path()).output().unwrap();
+            let errors = String::from_utf8_lossy(&output.stderr);
+            assert!(output.status.success() || name == "check", "{name} {folder} {arguments}: {errors}");
+            String::from_utf8(output.stdout).unwrap()
+        };
+        for arguments in ["a.org", "a.org --match prefix", "a.org --match domain", "a.org --closest 1600"] {
+            assert_eq!(run("lookup", arguments), all);
+        }
+        assert_eq!(run("lookup", "a.org --reverse"), (0..FILES).rev().map(line).collect::<String>());
+        assert_eq!([run("sort", ""), run("sort", "--merge"), run("convert", "--to cdxj")], [&*all; 3]);
+        let report = run("check", "");
+        assert!(report.contains("300") && !report.contains("unreadable"), "{report}");
+    }
 }

@@ -1,6 +1,8 @@
 //! Sorting, searching and ZipNum.
 
 mod search;
+mod search_batch;
+mod search_many_files;
 mod search_odd_keys;
 mod search_promise;
 mod search_properties;

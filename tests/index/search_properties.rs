@@ -10,7 +10,7 @@ use proptest::sample::select;
 use std::time::SystemTime;
 
 #[derive(Clone, Debug, Default)]
-struct Ask {
+pub struct Ask {
     key: String,
     kind: Match,
     from: Option<Timestamp>,
@@ -18,7 +18,7 @@ struct Ask {
     closest: Option<Timestamp>,
     reverse: bool,
     only_ok: bool,
-    collapse: bool,
+    collapse: Option<Collapse>,
     limit: Option<usize>,
 }
 
@@ -27,7 +27,7 @@ fn instant(timestamp: Timestamp) -> SystemTime {
 }
 
 impl Ask {
-    fn search(&self, index: &Index) -> Vec<String> {
+    pub fn query(&self) -> Query {
         let mut query = Query::key(&self.key).matching(self.kind);
         query = self.from.into_iter().fold(query, Query::from);
         query = self.to.into_iter().fold(query, Query::to);
@@ -35,8 +35,11 @@ impl Ask {
         query = self.limit.into_iter().fold(query, Query::limit);
         query = if self.reverse { query.reverse() } else { query };
         query = if self.only_ok { query.filter(|record| record.status() == Some(200)) } else { query };
-        query = if self.collapse { query.collapse(Collapse::Timestamp(6)) } else { query };
-        index.search(&query).unwrap().map(|record| record.unwrap().to_string()).collect()
+        self.collapse.into_iter().fold(query, Query::collapse)
+    }
+
+    fn search(&self, index: &Index) -> Vec<String> {
+        index.search(&self.query()).unwrap().map(|record| record.unwrap().to_string()).collect()
     }
 
     fn scan(&self, records: &[Record<'_>]) -> Vec<String> {
@@ -56,10 +59,24 @@ impl Ask {
                 found.reverse();
             }
         }
-        if self.collapse {
-            found.dedup_by_key(|record| {
-                (record.key().unwrap().to_owned(), record.timestamp().unwrap().to_digits()[..6].to_owned())
+        if let Some(collapse) = self.collapse {
+            // Runs are found in order of time, and of each the first result stays.
+            let mut by_time: Vec<usize> = (0..found.len()).collect();
+            if let Some(target) = self.closest {
+                let side = |at: usize| if time(found[at]) < instant(target) { -1 } else { 1 };
+                by_time.sort_by_key(|&at| (found[at].key(), side(at) * (at as i64 + 1)));
+            }
+            let shared = |record: &Record<'_>| match collapse {
+                Collapse::Timestamp(count) => record.timestamp().map(|time| time.to_digits()[..count].to_owned()),
+                Collapse::Digest => record.digest().map(|digest| digest.to_string()),
+                _ => Some(String::new()),
+            };
+            let runs = by_time.chunk_by(|&a, &b| {
+                found[a].key() == found[b].key() && shared(found[a]).is_some() && shared(found[a]) == shared(found[b])
             });
+            let mut kept: Vec<usize> = runs.map(|run| *run.iter().min().unwrap()).collect();
+            kept.sort_unstable();
+            found = kept.into_iter().map(|at| found[at]).collect();
         }
         found.iter().take(self.limit.unwrap_or(usize::MAX)).map(ToString::to_string).collect()
     }
@@ -80,19 +97,24 @@ fn timestamp() -> impl Strategy<Value = Timestamp> {
         .prop_map(|(parts, digits)| parts.concat()[..digits].parse().unwrap())
 }
 
-fn line() -> impl Strategy<Value = String> {
+pub fn line() -> impl Strategy<Value = String> {
     let padding = prop_oneof![20 => 0..200usize, 1 => 2000..9000usize];
     (key(), timestamp(), select(&[200, 404][..]), padding).prop_map(|(key, timestamp, status, padding)| {
-        format!("{key} {timestamp} {{\"status\": {status}, \"filename\": \"f{}\"}}\n", "x".repeat(padding))
+        let digest = ["A", "A", "B"][padding % 3].repeat(32);
+        format!(
+            "{key} {timestamp} {{\"status\": {status}, \"digest\": \"{digest}\", \"filename\": \"f{}\"}}\n",
+            "x".repeat(padding)
+        )
     })
 }
 
-fn ask() -> impl Strategy<Value = Ask> {
+pub fn ask() -> impl Strategy<Value = Ask> {
     let kinds = select(&[Match::Exact, Match::Exact, Match::Exact, Match::Prefix, Match::Host, Match::Domain][..]);
     let times = [(); 3].map(|()| prop::option::weighted(0.4, timestamp()));
-    let flags = [0.4, 0.2, 0.2].map(prop::bool::weighted);
+    let collapses = select(&[Collapse::Key, Collapse::Digest, Collapse::Timestamp(6), Collapse::Timestamp(8)][..]);
+    let flags = ([0.4, 0.2].map(prop::bool::weighted), prop::option::weighted(0.4, collapses));
     (key(), kinds, times, flags, prop::option::of(0..6usize)).prop_map(
-        |(key, kind, [from, to, closest], [reverse, only_ok, collapse], limit)| Ask {
+        |(key, kind, [from, to, closest], ([reverse, only_ok], collapse), limit)| Ask {
             key,
             kind,
             from,
@@ -106,7 +128,7 @@ fn ask() -> impl Strategy<Value = Ask> {
     )
 }
 
-fn sorted(text: &str) -> Vec<&str> {
+pub fn sorted(text: &str) -> Vec<&str> {
     let mut lines: Vec<&str> = text.lines().collect();
     lines.sort_unstable();
     lines
@@ -170,6 +192,25 @@ proptest! {
             prop_assert_eq!(ask.search(&index), ask.scan(&records), "{:?}", ask);
         }
     }
+}
+
+#[test]
+fn collapsing_leaves_one_capture_a_day_for_each_key_of_a_url_in_any_order() {
+    let file = |key: &str, hours: [u32; 3]| -> String {
+        let times =
+            ["20240101", "20240102"].into_iter().flat_map(|day| hours.map(|hour| format!("{day}{hour:02}0000")));
+        times.map(|time| format!("{key} {time} {{\"url\": \"http://a.org/b/\"}}\n")).collect()
+    };
+    let files = [file("org,a)/b", [1, 12, 23]), file("org,a)/b", [2, 11, 21]), file("org,a)/b/", [3, 10, 20])];
+    let index = files.into_iter().fold(IndexBuilder::new(), |all, it| all.add_source("part", it)).build().unwrap();
+    let hours = |query: Query| -> Vec<String> {
+        let results = index.search(&query.collapse(Collapse::Timestamp(8))).unwrap();
+        results.map(|record| record.unwrap().timestamp().unwrap().to_digits()[7..10].into()).collect()
+    };
+    let query = Query::url("http://a.org/b/");
+    assert_eq!(hours(query.clone()), ["101", "103", "201", "203"]);
+    assert_eq!(hours(query.clone().reverse()), ["223", "220", "123", "120"]);
+    assert_eq!(hours(query.closest("20240102001000".parse().unwrap())), ["201", "123", "203", "120"]);
 }
 
 fn assert_set_equals_scan(summary: &std::path::Path, plain: &[u8]) {

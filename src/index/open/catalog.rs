@@ -6,7 +6,7 @@ use super::shared_shards::drop_repeats;
 use crate::index::zipnum::{EMPTY_BLOCK, Shards, Summary, is_summary};
 use crate::index::{Error, ErrorKind};
 use crate::read::Unwrapped;
-use crate::source::{Folder, RestingFile, Source, Storage, Wacz, open_file};
+use crate::source::{FilePool, Folder, RestingFile, Source, Storage, Wacz, confined, open_file};
 use crate::{Limits, text};
 use std::collections::HashSet;
 use std::io::{self, BufReader, Read};
@@ -33,8 +33,8 @@ pub(crate) struct Catalog {
     limits: Limits,
     /// Whether summaries keep their whole keys, as a check needs, and not only the starts that a search needs.
     pub(crate) keeps_whole_keys: bool,
-    /// Whether a file is closed until its turn comes, for those who read one index after another.
-    pub(crate) closes_files: bool,
+    /// Holds the files for those who read them in any order. Without it, a file is closed until its turn comes.
+    pub(crate) pool: Option<Arc<FilePool>>,
     /// The caller has a legend, so columns between tabs are a summary only under a summary's name.
     pub(crate) has_legend: bool,
     pub(crate) found: Vec<FoundIndex>,
@@ -52,8 +52,8 @@ fn refused(name: &str, why: impl Into<String>) -> Error {
 impl Catalog {
     pub(crate) fn new(limits: Limits) -> Self {
         let (found, packages, package_names, skipped) = Default::default();
-        let (keeps_whole_keys, closes_files, has_legend) = Default::default();
-        Self { limits, keeps_whole_keys, closes_files, has_legend, found, packages, package_names, skipped }
+        let (keeps_whole_keys, pool, has_legend) = Default::default();
+        Self { limits, keeps_whole_keys, pool, has_legend, found, packages, package_names, skipped }
     }
 
     pub(crate) fn add_path(&mut self, path: &Path) -> Result<(), Error> {
@@ -124,12 +124,14 @@ impl Catalog {
 
     fn add_file(&mut self, path: &Path, is_in_folder: bool) -> Result<(), Error> {
         let name = path.display().to_string();
-        let resting = self.closes_files.then(|| Arc::new(RestingFile::new(path.into())));
-        let source: Arc<dyn Source> = match resting.clone() {
-            Some(file) => file,
-            None => Arc::new(open_file(path).map_err(|error| Error::new(&name, None, error))?),
+        let (parent, resting) = (path.parent().unwrap_or(path).to_owned(), Arc::new(RestingFile::new(path.into())));
+        let (source, folder): (Arc<dyn Source>, Arc<dyn Storage>) = match self.pool.clone() {
+            Some(pool) => (
+                Arc::new(pool.open(path).map_err(|error| Error::new(&name, None, error))?),
+                Arc::new(move |name: &str| pool.open(&parent.join(confined(name)?))),
+            ),
+            None => (resting.clone(), Arc::new(Folder::new(parent))),
         };
-        let folder = Arc::new(Folder::new(path.parent().unwrap_or(path)));
         let stored_name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         let is_optional = is_in_folder && !has_index_name(&stored_name);
         let added = self.add(Candidate {
@@ -138,7 +140,7 @@ impl Catalog {
             place: Some((folder, stored_name)),
             is_optional,
         });
-        resting.inspect(|file| file.close());
+        resting.close();
         added
     }
 

@@ -98,7 +98,7 @@ impl Opener {
         add: impl FnOnce(&mut Catalog) -> Result<Option<Stream<'a>>, Error>,
     ) -> Result<Indexes<'a>, Error> {
         let mut catalog = Catalog::new(self.limits);
-        (catalog.closes_files, catalog.has_legend) = (true, self.legend.is_some());
+        catalog.has_legend = self.legend.is_some();
         let stream = add(&mut catalog)?.map(|stream| (name.to_owned(), Content::Stream(stream), false));
         let found = catalog.found.into_iter().map(|FoundIndex { name, kind, package, .. }| {
             let is_whole_file = package.is_none() && matches!(kind, IndexKind::Lines { .. });

@@ -5,13 +5,13 @@
 //! such bound is read next, and a record is returned once it is nearer than every bound. So an exact search reads
 //! little more than it returns.
 
-use super::cursor::Cursor;
+use super::cursor::{Cursor, memory_of};
 use super::query::Options;
 use crate::Record;
 use crate::index::{Error, ErrorKind};
 use crate::value::Timestamp;
 use std::cmp::Reverse;
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, BinaryHeap};
 
 /// Beyond this many records at the very same distance, they are given out as they come.
 const MAX_TIES: usize = 4096;
@@ -43,17 +43,14 @@ impl Tied {
 pub(super) struct ClosestMerge {
     origin: Origin,
     target: i128,
-    /// Each cursor, and the least distance that it can still give.
-    cursors: Vec<(i128, Cursor)>,
+    cursors: Vec<Cursor>,
+    /// The least distance that each unfinished cursor can still give, and its index.
+    bounds: BinaryHeap<Reverse<(i128, usize)>>,
     /// The records read but not yet returned, ordered by distance, by line, and then by arrival.
     pool: BTreeSet<(i128, Tied, u64)>,
     arrivals: u64,
     ties: usize,
     memory: usize,
-}
-
-fn memory_of(record: &Record<'_>) -> usize {
-    record.as_bytes().len() + 2 * size_of::<Record<'_>>()
 }
 
 impl ClosestMerge {
@@ -63,27 +60,28 @@ impl ClosestMerge {
             Origin::Past => i128::MIN / 4,
             Origin::Future => i128::MAX / 4,
         };
-        let cursors = cursors.into_iter().map(|cursor| (i128::MIN, cursor)).collect();
-        Self { origin, target, cursors, pool: BTreeSet::new(), arrivals: 0, ties: 0, memory: 0 }
+        let bounds = (0..cursors.len()).map(|index| Reverse((i128::MIN, index))).collect();
+        Self { origin, target, cursors, bounds, pool: BTreeSet::new(), arrivals: 0, ties: 0, memory: 0 }
     }
 
     /// The nearest remaining record. The caller will ask for at most `wanted` more, so others can be dropped.
     pub(super) fn next(&mut self, options: &Options, wanted: usize) -> Result<Option<Record<'static>>, Error> {
-        while let Some(index) = (0..self.cursors.len()).min_by_key(|&index| self.cursors[index].0) {
-            let (least_distance, cursor) = &mut self.cursors[index];
+        while let Some(&Reverse((least_distance, index))) = self.bounds.peek() {
+            let cursor = &mut self.cursors[index];
             let nearest = self.pool.first().map_or(i128::MAX, |entry| entry.0);
-            self.ties = if nearest == *least_distance { self.ties + 1 } else { 0 };
-            if nearest < *least_distance || self.ties > MAX_TIES {
+            self.ties = if nearest == least_distance { self.ties + 1 } else { 0 };
+            if nearest < least_distance || self.ties > MAX_TIES {
                 break;
             }
             let Some(record) = cursor.next(options)? else {
-                self.cursors.swap_remove(index);
+                self.bounds.pop();
                 continue;
             };
             let after = record.timestamp().map(|time| time.instant() - self.target);
             if let Some(after) = after.filter(|_| cursor.range.is_by_time) {
-                *least_distance =
-                    if cursor.range.is_backward { -after } else { after } - cursor.file.key_layout.slack();
+                let distance = if cursor.range.is_backward { -after } else { after };
+                self.bounds.pop();
+                self.bounds.push(Reverse((distance - cursor.file.key_layout.slack(), index)));
             }
             self.arrivals += 1;
             self.memory += memory_of(&record);
@@ -100,7 +98,7 @@ impl ClosestMerge {
             if self.memory > limit {
                 let kind = ErrorKind::Limit { what: "the range to be ordered by time", name: "summary size", limit };
                 let error = Error::new(&cursor.file.name, None, kind);
-                (self.cursors, self.pool) = Default::default();
+                (self.cursors, self.bounds, self.pool) = Default::default();
                 return Err(error);
             }
         }

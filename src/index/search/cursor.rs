@@ -2,13 +2,15 @@
 //!
 //! No state changes before a read has succeeded, so a read that would block can be tried again.
 
-use super::file::{LineBlock, PAGE, SortedFile, stored_url};
+use super::file::{LineBlock, PAGE, RecentBlocks, SortedFile, stored_url};
 use super::query::Options;
 use crate::Record;
 use crate::index::{Error, ErrorKind};
 use crate::read::LineParser;
 use crate::surt::KeyRange;
 use crate::surt::by_url::{self, AskedUrl};
+use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// Reads of a plain file double in size from a page to this, as a scan goes on.
@@ -36,6 +38,16 @@ enum Verdict {
 }
 
 impl LineRange {
+    /// The bound that a walk begins at.
+    pub(super) fn start(&self) -> &[u8] {
+        if self.is_backward { &self.upper } else { &self.lower }
+    }
+
+    pub(super) fn memory(&self) -> usize {
+        let keys = self.keys.iter().map(|range| size_of::<KeyRange>() + range.prefix().len());
+        self.lower.capacity() + self.upper.capacity() + keys.sum::<usize>()
+    }
+
     /// Judges a line by its URL. `record` is `None` for a bad line, and `has_key` says that its key is in a range.
     #[inline]
     fn judge(&self, record: Option<&Record<'_>>, url: Option<&str>, key: &[u8], has_key: bool) -> Verdict {
@@ -61,16 +73,33 @@ impl LineRange {
     }
 }
 
+/// The memory of a record that waits in a queue.
+pub(super) fn memory_of(record: &Record<'_>) -> usize {
+    record.as_bytes().len() + 2 * size_of::<Record<'_>>()
+}
+
+/// What a cursor comes to within its block.
+pub(super) enum Step {
+    Record(Record<'static>),
+    EndOfBlock,
+    End,
+}
+
 pub(super) struct Cursor {
     pub(super) file: Arc<SortedFile>,
     pub(super) range: LineRange,
     parser: LineParser,
+    /// What a sweep has read ahead, which comes before the rest.
+    kept: VecDeque<Result<Record<'static>, Error>>,
     block: Option<Arc<LineBlock>>,
+    /// The places of the current block, if it was let go and has to be read again.
+    released: Option<Range<u64>>,
     /// The last non-empty block before the current one, kept to check the order between the two.
     passed: Option<Arc<LineBlock>>,
     /// How many of the block's lines stand before the cursor.
     index: usize,
     reach: u64,
+    last_reach: u64,
     checked_edge: Option<u64>,
     has_told_disorder: bool,
     is_done: bool,
@@ -83,10 +112,13 @@ impl Cursor {
             file,
             range,
             parser,
+            kept: VecDeque::new(),
             block: None,
+            released: None,
             passed: None,
             index: 0,
             reach: PAGE,
+            last_reach: LAST_REACH,
             checked_edge: None,
             has_told_disorder: false,
             is_done,
@@ -98,13 +130,64 @@ impl Cursor {
         self.range.is_by_time && self.file.key_layout.slack() == 0
     }
 
+    /// Reads a plain file by at most about this many bytes at a time.
+    pub(super) fn limit_reach(&mut self, bytes: u64) {
+        self.last_reach = bytes.clamp(PAGE, LAST_REACH);
+    }
+
+    /// Keeps a result of [`step`](Self::step) for [`next`](Self::next) to return.
+    pub(super) fn keep(&mut self, result: Result<Record<'static>, Error>) {
+        // Most lookups have one result.
+        if self.kept.is_empty() {
+            self.kept.reserve_exact(1);
+        }
+        self.kept.push_back(result);
+    }
+
+    pub(super) fn last_kept(&self) -> Option<&Record<'static>> {
+        self.kept.back()?.as_ref().ok()
+    }
+
+    /// The line at which the cursor will leave its block, if other cursors read the very same blocks.
+    pub(super) fn shared_edge(&self) -> Option<&[u8]> {
+        let block = self.block.as_ref().filter(|_| self.file.is_zipnum())?;
+        if self.range.is_backward { block.line(0) } else { block.last_line() }
+    }
+
+    /// Lets go of the current block, unless it has no lines. Returns the memory of the blocks that are still held.
+    pub(super) fn release_block(&mut self) -> usize {
+        if let Some(block) = self.block.take_if(|block| block.len() > 0) {
+            (self.released, self.passed) = (Some(block.places.clone()), None);
+        }
+        self.block.iter().chain(&self.passed).map(|block| block.memory()).sum()
+    }
+
     /// The next record that the options admit.
     pub(super) fn next(&mut self, options: &Options) -> Result<Option<Record<'static>>, Error> {
+        if let Some(result) = self.kept.pop_front() {
+            return result.map(Some);
+        }
+        let recent = &mut RecentBlocks::default();
+        loop {
+            match self.step(options, recent)? {
+                Step::Record(record) => return Ok(Some(record)),
+                Step::EndOfBlock => self.enter_next_block(recent)?,
+                Step::End => return Ok(None),
+            }
+        }
+    }
+
+    /// Goes on to the next record that the options admit, but not into another block.
+    #[inline]
+    pub(super) fn step(&mut self, options: &Options, recent: &mut RecentBlocks) -> Result<Step, Error> {
+        if let Some(places) = self.released.as_ref().filter(|_| !self.is_done) {
+            let block = self.file.block_from(places.start, places.end - places.start, recent);
+            (self.block, self.released) = (Some(block.inspect_err(|error| self.is_done = !error.would_block())?), None);
+        }
         while !self.is_done {
             let index = if self.range.is_backward { self.index.wrapping_sub(1) } else { self.index };
             let Some((block, line)) = self.block.as_ref().and_then(|block| Some((block, block.line(index)?))) else {
-                self.enter_next_block()?;
-                continue;
+                return Ok(Step::EndOfBlock);
             };
             self.index = if self.range.is_backward { index } else { index + 1 };
             let LineRange { lower, upper, keys, is_backward, .. } = &self.range;
@@ -127,7 +210,7 @@ impl Cursor {
                 }
             }
             match parsed {
-                Ok(record) if options.admit(&record) => return Ok(Some(record.into_owned())),
+                Ok(record) if options.admit(&record) => return Ok(Step::Record(record.into_owned())),
                 Ok(_) => {}
                 Err(cause) => {
                     let bytes = cause.excerpt(line).into();
@@ -136,21 +219,23 @@ impl Cursor {
             }
         }
         (self.block, self.passed) = (None, None);
-        Ok(None)
+        Ok(Step::End)
     }
 
-    fn enter_next_block(&mut self) -> Result<(), Error> {
-        let LineRange { lower, upper, is_backward, .. } = &self.range;
-        let (start, places) = (if *is_backward { upper } else { lower }, self.file.places());
-        let edge = self.block.as_ref().map(|block| if *is_backward { block.places.start } else { block.places.end });
+    /// Follows [`Step::EndOfBlock`].
+    pub(super) fn enter_next_block(&mut self, recent: &mut RecentBlocks) -> Result<(), Error> {
+        let (is_backward, start, places) = (self.range.is_backward, self.range.start(), self.file.places());
+        let edge = self.block.as_ref().map(|block| if is_backward { block.places.start } else { block.places.end });
         if self.checked_edge != edge {
             self.checked_edge = edge;
             edge.and_then(|edge| self.file.gap_at(edge)).map_or(Ok(()), Err)?;
         }
         let block = match self.block.as_ref().map(|block| &block.places) {
-            None => self.file.seek(start),
-            Some(last) if *is_backward && last.start > places.start => self.file.block_until(last.start, self.reach),
-            Some(last) if !*is_backward && last.end < places.end => self.file.block_from(last.end, self.reach),
+            None => self.file.seek(start, recent),
+            Some(last) if is_backward && last.start > places.start => {
+                self.file.block_until(last.start, self.reach, recent)
+            }
+            Some(last) if !is_backward && last.end < places.end => self.file.block_from(last.end, self.reach, recent),
             Some(_) => {
                 self.is_done = true;
                 return Ok(());
@@ -160,20 +245,20 @@ impl Cursor {
         self.index = match self.block.take() {
             None => block.count_below(start),
             Some(last) => {
-                self.reach = (self.reach * 2).min(LAST_REACH);
+                self.reach = (self.reach * 2).min(self.last_reach);
                 self.passed = Some(last).filter(|last| last.len() > 0).or(self.passed.take());
-                if *is_backward { block.len() } else { 0 }
+                if is_backward { block.len() } else { 0 }
             }
         };
         let block = self.block.insert(block);
 
         // If a seek lands on the edge of a block, wanted lines may be in a gap of the summary just outside that edge.
         let (near_index, near_edge) =
-            if *is_backward { (block.len(), block.places.end) } else { (0, block.places.start) };
+            if is_backward { (block.len(), block.places.end) } else { (0, block.places.start) };
         if edge.is_none() && self.index == near_index {
             self.file.gap_at(near_edge).map_or(Ok(()), Err)?;
         }
-        let pair = self.passed.as_ref().map(|passed| if *is_backward { (&*block, passed) } else { (passed, &*block) });
+        let pair = self.passed.as_ref().map(|passed| if is_backward { (&*block, passed) } else { (passed, &*block) });
         let is_in_order = |(earlier, later): &(&Arc<LineBlock>, &Arc<LineBlock>)| {
             earlier.last_line().zip(later.line(0)).is_none_or(|(a, b)| self.file.key_layout.is_in_order(a, b))
         };

@@ -1,13 +1,15 @@
 //! Indexes that can be searched, and how they are opened.
 
+use super::batch::Batch;
 use super::file::{Cache, Settings, SortedFile};
+use super::plan::Plan;
 use super::query::Query;
 use super::results::Search;
 use crate::Limits;
 use crate::cdx::Legend;
 use crate::index::Error;
 use crate::index::open::Catalog;
-use crate::source::{Source, Storage, Wacz};
+use crate::source::{FilePool, Source, Storage, Wacz};
 use crate::surt::Profile;
 use std::fmt;
 use std::path::Path;
@@ -33,9 +35,9 @@ use std::sync::Arc;
 pub struct Index(Arc<Contents>);
 
 struct Contents {
-    files: Vec<Arc<SortedFile>>,
+    files: Arc<[Arc<SortedFile>]>,
     packages: Vec<Wacz>,
-    skipped: Vec<Error>,
+    skipped: Arc<[Error]>,
 }
 
 /// Opens an [`Index`] over several files, over the caller's own storage, or with options.
@@ -58,6 +60,7 @@ pub struct IndexBuilder {
     legend: Option<Legend>,
     limits: Limits,
     cache_size: usize,
+    open_files: usize,
 }
 
 #[derive(Clone)]
@@ -84,7 +87,14 @@ impl Index {
     /// [`ErrorKind::Unsorted`](crate::index::ErrorKind::Unsorted) if a file is far from sorted, and too large to
     /// sort in memory. Where only some lines are out of order, that error is among the results instead.
     pub fn search(&self, query: &Query) -> Result<Search, Error> {
-        Search::new(&self.0.files, &self.0.skipped, query)
+        Plan::new(&self.0.files, &self.0.skipped, query).map(|plan| Search::new(plan, query))
+    }
+
+    /// Begins a search for each query, and reads for many of them at once. See [`Batch`].
+    ///
+    /// Queries are taken from the iterator long before their answers are given, so it must not wait for an answer.
+    pub fn search_batch<I: IntoIterator<Item = Query>>(&self, queries: I) -> Batch<I::IntoIter> {
+        Batch::new(self.0.files.clone(), self.0.skipped.clone(), queries.into_iter())
     }
 
     /// The names of the plain files and ZipNum summaries that are searched.
@@ -112,14 +122,21 @@ impl Index {
 impl IndexBuilder {
     /// No files yet, and the default options.
     pub fn new() -> Self {
-        Self { inputs: Vec::new(), profile: None, legend: None, limits: Limits::new(), cache_size: 64 << 20 }
+        Self {
+            inputs: Vec::new(),
+            profile: None,
+            legend: None,
+            limits: Limits::new(),
+            cache_size: 64 << 20,
+            open_files: 64,
+        }
     }
 
     /// Adds a sorted file, the summary of a ZipNum set, a WACZ, or a folder.
     ///
     /// In a folder and the folders below it, every file that is named `.cdx`, `.cdxj`, `.idx` or
     /// `.wacz` has to be an index, and any other counts if its content is one. Hidden files, and those that
-    /// end in `.part`, `.bak`, `.tmp` or `~`, do not count. Each file stays open. [`Index::files`] lists them.
+    /// end in `.part`, `.bak`, `.tmp` or `~`, do not count. [`Index::files`] lists them.
     pub fn add_path(mut self, path: impl AsRef<Path>) -> Self {
         self.inputs.push(Input::Path(path.as_ref().into()));
         self
@@ -156,10 +173,19 @@ impl IndexBuilder {
         self
     }
 
-    /// The most memory for inflated ZipNum blocks, for pages of plain files, and for the keys that
-    /// binary searches have passed. Default: 64 MiB.
+    /// The most memory for inflated ZipNum blocks, for pages of plain files, for the keys that
+    /// binary searches have passed, and for a filter of each small file's keys. Default: 64 MiB.
     pub fn cache_size(mut self, bytes: usize) -> Self {
         self.cache_size = bytes;
+        self
+    }
+
+    /// The most files that stay open, of those that [`add_path`](Self::add_path) leads to. Default: 64.
+    ///
+    /// The others are opened again when a search needs them. If one has been changed or replaced by then, that is
+    /// an error among the results.
+    pub fn open_files(mut self, count: usize) -> Self {
+        self.open_files = count;
         self
     }
 
@@ -171,6 +197,7 @@ impl IndexBuilder {
     /// [skipped](Index::skipped), as long as there is another to search.
     pub fn build(&self) -> Result<Index, Error> {
         let mut catalog = Catalog::new(self.limits);
+        catalog.pool = Some(FilePool::new(self.open_files));
         for input in &self.inputs {
             match input {
                 Input::Path(path) => catalog.add_path(path)?,
@@ -195,7 +222,7 @@ impl IndexBuilder {
         if files.is_empty() && !skipped.is_empty() {
             return Err(skipped.swap_remove(0));
         }
-        Ok(Index(Arc::new(Contents { files, packages: catalog.packages, skipped })))
+        Ok(Index(Arc::new(Contents { files: files.into(), packages: catalog.packages, skipped: skipped.into() })))
     }
 }
 

@@ -1,8 +1,10 @@
 //! Searches sorted indexes in place.
 //!
 //! `index` opens the files, `plan` turns a query into ranges of lines, a `cursor` walks each range
-//! over the blocks that `file` reads, and `results` merges the cursors by `ordered` or `closest`.
+//! over the blocks that `file` reads, and `results` merges the cursors by `ordered` or `closest` and drops `repeats`.
+//! A `batch` plans many queries, and lets a `sweep` read ahead for all of their cursors.
 
+mod batch;
 mod closest;
 mod cursor;
 mod file;
@@ -10,8 +12,11 @@ mod index;
 mod ordered;
 mod plan;
 mod query;
+mod repeats;
 mod results;
+mod sweep;
 
+pub use batch::Batch;
 pub use index::{Index, IndexBuilder};
 pub use query::{Collapse, Query};
 pub use results::Search;

@@ -53,7 +53,7 @@ pub(super) struct Options {
 #[derive(Clone)]
 pub(super) struct Filter(Arc<dyn Fn(&Record<'_>) -> bool + Send + Sync>);
 
-/// What makes a result a repeat of the one before it. Results under different keys never are.
+/// What makes a capture a repeat of its neighbour in time. Captures under different keys never are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Collapse {
@@ -128,7 +128,8 @@ impl Query {
         self
     }
 
-    /// Leaves out each result that repeats the one before it.
+    /// Of each run of captures that repeat each other, leaves the one that comes first in the results: the earliest,
+    /// the latest with [`reverse`](Self::reverse), or the nearest with [`closest`](Self::closest).
     pub fn collapse(mut self, by: Collapse) -> Self {
         self.options.collapse = Some(by);
         self
@@ -145,17 +146,12 @@ impl Options {
     }
 }
 
-impl Collapse {
-    pub(super) fn is_repeat(self, earlier: &Record<'_>, record: &Record<'_>) -> bool {
-        let digits = |record: &Record<'_>, count: usize| record.timestamp().map(|it| it.spell_digits(count.min(23)));
-        earlier.key().or(earlier.url()) == record.key().or(record.url())
-            && match self {
-                Self::Key => true,
-                Self::Digest => earlier.digest().is_some_and(|digest| Some(digest) == record.digest()),
-                Self::Timestamp(count) => {
-                    digits(earlier, count).zip(digits(record, count)).is_some_and(|(a, b)| a.as_str() == b.as_str())
-                }
-            }
+impl Target {
+    pub(super) fn len(&self) -> usize {
+        match self {
+            Self::Url(url) => url.len(),
+            Self::Key(key) => key.len(),
+        }
     }
 }
 

@@ -1,16 +1,14 @@
 //! Runs a query: one cursor for each range of each file, merged.
 
 use super::closest::{ClosestMerge, Origin};
-use super::cursor::Cursor;
-use super::file::SortedFile;
 use super::ordered::OrderedMerge;
-use super::plan;
-use super::query::{Options, Query, Target};
+use super::plan::Plan;
+use super::query::{Options, Query};
+use super::repeats::Repeats;
 use crate::Record;
 use crate::index::Error;
 use crate::surt::Match;
 use std::fmt;
-use std::sync::Arc;
 
 /// The results of a search, read as they are asked for. It does not borrow the [`Index`](crate::Index).
 ///
@@ -21,8 +19,7 @@ pub struct Search {
     warnings: Vec<Error>,
     merge: Merge,
     options: Options,
-    /// The last result, if results collapse.
-    previous: Option<Box<Record<'static>>>,
+    repeats: Option<Repeats>,
     left: usize,
 }
 
@@ -32,24 +29,17 @@ enum Merge {
 }
 
 impl Search {
-    pub(super) fn new(files: &[Arc<SortedFile>], skipped: &[Error], query: &Query) -> Result<Self, Error> {
-        let (mut cursors, mut warnings, options) = (Vec::with_capacity(files.len()), Vec::new(), query.options.clone());
-        for file in files {
-            warnings.extend(file.check_sample()?);
-            if let Target::Url(url) = &query.target {
-                warnings.extend(file.doubt(url));
-            }
-            plan::push_cursors(file, query, &mut cursors);
-        }
-        warnings.extend(skipped.iter().rev().map(Error::as_left_out));
+    pub(super) fn new(plan: Plan, query: &Query) -> Self {
+        let (needs_reordering, options) = (plan.needs_reordering(query), query.options.clone());
+        let Plan { warnings, cursors } = plan;
         let merge = match options.closest {
             Some(target) => Merge::Closest(ClosestMerge::new(cursors, Origin::Instant(target))),
-            None if query.kind == Match::Exact && !cursors.iter().all(Cursor::is_chronological) => {
+            None if needs_reordering => {
                 Merge::Closest(ClosestMerge::new(cursors, if options.reverse { Origin::Future } else { Origin::Past }))
             }
             None => Merge::Ordered(OrderedMerge::new(cursors, query.kind == Match::Exact, options.reverse)),
         };
-        Ok(Self { warnings, merge, left: options.limit.unwrap_or(usize::MAX), options, previous: None })
+        Self { warnings, merge, left: options.limit.unwrap_or(usize::MAX), options, repeats: Repeats::of(query) }
     }
 }
 
@@ -69,11 +59,8 @@ impl Iterator for Search {
                 Ok(record) => record,
                 error => return Some(error),
             };
-            if let Some(collapse) = self.options.collapse {
-                if self.previous.as_ref().is_some_and(|previous| collapse.is_repeat(previous, &record)) {
-                    continue;
-                }
-                self.previous = Some(Box::new(record.clone()));
+            if self.repeats.as_mut().is_some_and(|repeats| repeats.is_repeat(&record)) {
+                continue;
             }
             self.left -= 1;
             return Some(Ok(record));

@@ -70,7 +70,7 @@ impl LineBlock {
         &self.text
     }
 
-    pub(super) fn memory(&self) -> usize {
+    pub(crate) fn memory(&self) -> usize {
         // The struct counts twice, to allow for the cache's own entries for this block.
         2 * size_of::<Self>() + self.text.capacity() + self.lines.capacity() * size_of::<Range<usize>>()
     }

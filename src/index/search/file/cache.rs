@@ -11,7 +11,7 @@ type Key = (usize, u64);
 
 pub(crate) struct Cache {
     capacity: usize,
-    /// The bytes taken by the trees of binary searches, which are never freed.
+    /// The bytes taken by the trees of binary searches and the filters of keys, which are never freed.
     reserved: AtomicUsize,
     blocks: RwLock<Blocks>,
 }
@@ -30,7 +30,7 @@ impl Cache {
         Self { capacity, reserved: AtomicUsize::new(0), blocks: RwLock::default() }
     }
 
-    /// Reserves `bytes` permanently for a search tree. Refuses if less than half the capacity would be left for blocks.
+    /// Reserves `bytes` permanently for a tree or a filter. Refuses if less than half the capacity would be left for blocks.
     pub(super) fn reserve(&self, bytes: usize) -> bool {
         let grow = |reserved: usize| Some(reserved + bytes).filter(|&total| total <= self.capacity / 2);
         self.reserved.fetch_update(Ordering::Relaxed, Ordering::Relaxed, grow).is_ok()

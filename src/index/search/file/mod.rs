@@ -2,9 +2,11 @@
 
 mod block;
 mod cache;
+mod coverage;
 mod odd_keys;
 mod opening;
 mod plain;
+mod recent;
 mod sample;
 mod settings;
 mod sorted_file;
@@ -14,5 +16,6 @@ pub(super) use block::LineBlock;
 pub(super) use cache::Cache;
 pub(super) use odd_keys::stored_url;
 pub(super) use plain::PAGE;
+pub(super) use recent::RecentBlocks;
 pub(super) use settings::Settings;
 pub(super) use sorted_file::SortedFile;

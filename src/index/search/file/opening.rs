@@ -2,8 +2,10 @@
 //!
 //! One that is compressed as a whole or unsorted is loaded into memory, while the index has room for it.
 
+use super::coverage::Coverage;
 use super::odd_keys::OddKeys;
 use super::plain::PlainFile;
+use super::recent::RecentBlocks;
 use super::settings::Settings;
 use super::sorted_file::{Container, SortedFile};
 use super::zipnum::ZipNumSet;
@@ -35,25 +37,27 @@ impl SortedFile {
         parser.state_legend(settings.legend.clone());
         let mut file = Self {
             name: found.name,
+            number: settings.files,
             container,
             key_layout: KeyLayout::default(),
             parser,
             profiles: Vec::new(),
             respelled: Vec::new(),
             odd_keys: OddKeys::default(),
+            coverage: Coverage::default(),
             has_wrong_profile: false,
             is_rearranged: false,
             disorder: None,
             is_shuffled: false,
         };
-        file.learn_from_sample(settings.profile)?;
+        file.learn_from_sample(settings)?;
         if file.disorder.is_some()
             && let Some(text) = file.sorted_text(settings.room)?
         {
             (loaded, settings.files) = (text.len(), settings.files + 1);
             file.container = Container::Plain(PlainFile::new(&file.name, Arc::new(text), settings)?);
             (file.disorder, file.is_rearranged) = (None, true);
-            file.learn_from_sample(settings.profile)?;
+            file.learn_from_sample(settings)?;
         }
         settings.room -= loaded;
         Ok(file)
@@ -67,7 +71,7 @@ impl SortedFile {
         }
         let (mut blocks, mut place, mut memory) = (Vec::new(), places.start, 0);
         while place < places.end {
-            let block = match self.block_from(place, REACH) {
+            let block = match self.block_from(place, REACH, &mut RecentBlocks::default()) {
                 Err(error) if !error.would_block() => return Ok(None),
                 block => block?,
             };

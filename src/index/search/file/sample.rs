@@ -1,7 +1,10 @@
 //! Learns a file's format, key profiles and order from a few of its blocks.
 
 use super::block::LineBlock;
+use super::coverage::{self, Coverage};
 use super::odd_keys::{OddKeys, Suspect, stored_url};
+use super::recent::RecentBlocks;
+use super::settings::Settings;
 use super::sorted_file::{Container, SortedFile};
 use crate::cdx::Legend;
 use crate::index::key_layout::KeyLayout;
@@ -24,13 +27,15 @@ const WHOLE_IF_ODD: u64 = 16 << 20;
 const USUAL_INFLATION: u64 = 8;
 /// The memory for the lines of a sample that may be odd. A sample with more of them does not count as whole.
 const MAX_SUSPECTS: usize = 32 << 20;
+/// A file with more keys than this gets no filter of them.
+const MAX_FILTERED: usize = 1 << 18;
 
 impl SortedFile {
     /// Samples the file. Its key layout is learned too, unless it is known from before the file was sorted.
-    pub(super) fn learn_from_sample(&mut self, profile: Option<Profile>) -> Result<(), Error> {
-        self.sample(profile, false)?;
+    pub(super) fn learn_from_sample(&mut self, settings: &Settings) -> Result<(), Error> {
+        self.sample(settings, false)?;
         if self.odd_keys.expects_more() && self.disorder.is_none() && self.text_size() <= WHOLE_IF_ODD {
-            self.sample(profile, true)?;
+            self.sample(settings, true)?;
         }
         Ok(())
     }
@@ -45,8 +50,8 @@ impl SortedFile {
         }
     }
 
-    fn sample(&mut self, profile: Option<Profile>, reads_all: bool) -> Result<(), Error> {
-        let places = self.places();
+    fn sample(&mut self, settings: &Settings, reads_all: bool) -> Result<(), Error> {
+        let (places, profile) = (self.places(), settings.profile);
         let (count, width) = match self.container {
             Container::Plain(_) => (PIECES, PIECE),
             Container::ZipNum(_) if profile.is_some() => (1, 1),
@@ -60,7 +65,13 @@ impl SortedFile {
         let mut fits_named = None;
         let (mut lines, mut lines_out_of_order) = (0, 0);
         let mut previous: Option<Arc<LineBlock>> = None;
-        for start in (0..count).map(|index| index * stride) {
+        let (mut first_head, mut hashes) = (None, Vec::new());
+        // The last piece ends with the file, so that the sample has the last line.
+        let start_of = |index| match index > 0 && index + 1 == count {
+            true => (places.end - width).max(index * stride),
+            false => index * stride,
+        };
+        for start in (0..count).map(start_of) {
             let Some(mut block) = self.sample_block(start)? else {
                 is_whole = false;
                 continue;
@@ -74,7 +85,7 @@ impl SortedFile {
                 // The block is built again: its order was judged before the key layout was known, and a title may
                 // have counted as a line.
                 block = match self.container {
-                    Container::Plain(_) => self.block_from(start, width)?,
+                    Container::Plain(_) => self.block_from(start, width, &mut RecentBlocks::default())?,
                     Container::ZipNum(_) => {
                         Arc::new(LineBlock::new(block.text().into(), 0, start, block.places.clone(), &self.key_layout))
                     }
@@ -84,6 +95,15 @@ impl SortedFile {
             let disorder = follows.filter(|(a, b)| !self.key_layout.is_in_order(a, b)).map(|_| 0).or(block.disorder);
             self.disorder = self.disorder.or(disorder.map(|line| block.position(line)));
             (lines, lines_out_of_order) = (lines + block.len(), lines_out_of_order + block.lines_out_of_order);
+
+            if start == 0 {
+                first_head = block.line(0).map(|line| self.key_layout.head(line).to_vec());
+            }
+            if is_whole && hashes.len() <= MAX_FILTERED {
+                let lines = (0..block.len()).filter_map(|index| block.line(index));
+                hashes.extend(lines.map(|line| coverage::hash(self.key_layout.head(line))));
+                hashes.dedup();
+            }
 
             let mut parser = self.parser.clone();
             let step = if count * width >= places.end { 1 } else { block.len() / KEYS_A_BLOCK + 1 };
@@ -121,6 +141,8 @@ impl SortedFile {
                 .take(100)
                 .for_each(|entry| _ = evidence.add(None, zipnum.summary.hint(entry)));
         }
+        let all_hashes = Some(&hashes[..]).filter(|_| is_whole && hashes.len() <= MAX_FILTERED);
+        self.learn_coverage(first_head.as_deref(), previous.as_deref(), all_hashes, settings);
         self.is_shuffled = lines_out_of_order > 2 + lines / 10;
         self.respelled = cover(std::mem::take(&mut evidence.respelled_fits));
         let suspects = std::mem::take(&mut evidence.suspects);
@@ -132,6 +154,30 @@ impl SortedFile {
             Some(_) => OddKeys::ignored(),
         };
         Ok(())
+    }
+
+    /// Rules out the keys that the sample shows to be absent. Where it shows disorder or a gap, a search has to look.
+    fn learn_coverage(
+        &mut self,
+        first_head: Option<&[u8]>,
+        last_block: Option<&LineBlock>,
+        all_hashes: Option<&[u64]>,
+        settings: &Settings,
+    ) {
+        self.coverage = Coverage::default();
+        if self.disorder.is_some() {
+            return;
+        }
+        let (places, has_no_gap) = (self.places(), |place| self.gap_at(place).is_none());
+        let last_line = last_block.filter(|block| block.places.end == places.end).and_then(LineBlock::last_line);
+        let mut coverage = Coverage::between(
+            first_head.filter(|_| has_no_gap(places.start)),
+            last_line.filter(|_| has_no_gap(places.end)).map(|line| self.key_layout.head(line)),
+        );
+        if let Some(hashes) = all_hashes.filter(|_| !self.is_zipnum() || (0..=places.end).all(has_no_gap)) {
+            coverage.add_filter(hashes, &settings.cache);
+        }
+        self.coverage = coverage;
     }
 
     /// Refuses a file with a second legend, since a search cannot know which lines that legend applies to.
@@ -157,7 +203,7 @@ impl SortedFile {
     /// shards; a search that needs the block reports the error.
     fn sample_block(&self, place: u64) -> Result<Option<Arc<LineBlock>>, Error> {
         match &self.container {
-            Container::Plain(_) => self.block_from(place, PIECE).map(Some),
+            Container::Plain(_) => self.block_from(place, PIECE, &mut RecentBlocks::default()).map(Some),
             Container::ZipNum(zipnum) => match zipnum.read_block(place, &self.key_layout) {
                 Err(error) if !error.would_block() => Ok(None),
                 block => block.map(Some),

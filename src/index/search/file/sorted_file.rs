@@ -1,8 +1,10 @@
 //! One sorted index, plain or ZipNum, as blocks of lines that can be found and walked.
 
 use super::block::LineBlock;
+use super::coverage::Coverage;
 use super::odd_keys::OddKeys;
 use super::plain::PlainFile;
+use super::recent::RecentBlocks;
 use super::zipnum::ZipNumSet;
 use crate::index::key_layout::KeyLayout;
 use crate::index::{Error, ErrorKind};
@@ -12,6 +14,8 @@ use std::sync::Arc;
 
 pub(crate) struct SortedFile {
     pub(crate) name: String,
+    /// It differs among the files of one index.
+    pub(crate) number: usize,
     pub(super) container: Container,
     pub(crate) key_layout: KeyLayout,
     /// A parser that has seen the first record.
@@ -20,6 +24,7 @@ pub(crate) struct SortedFile {
     /// The profiles whose keys this file holds in OpenWayback's spelling.
     pub(crate) respelled: Vec<Profile>,
     pub(crate) odd_keys: OddKeys,
+    pub(crate) coverage: Coverage,
     /// The caller named a profile, and no sampled line has its key.
     pub(super) has_wrong_profile: bool,
     /// The lines were sorted in memory, so their places are not those in the file.
@@ -35,6 +40,10 @@ pub(super) enum Container {
 }
 
 impl SortedFile {
+    pub(crate) fn is_zipnum(&self) -> bool {
+        matches!(self.container, Container::ZipNum(_))
+    }
+
     /// The places that lines stand at: offsets in a plain file, and numbers of blocks in ZipNum.
     pub(crate) fn places(&self) -> std::ops::Range<u64> {
         match &self.container {
@@ -44,26 +53,36 @@ impl SortedFile {
     }
 
     /// The block that holds the first line not below `target`, or one that ends or begins right beside that line.
-    pub(crate) fn seek(&self, target: &[u8]) -> Result<Arc<LineBlock>, Error> {
+    pub(crate) fn seek(&self, target: &[u8], recent: &mut RecentBlocks) -> Result<Arc<LineBlock>, Error> {
         match &self.container {
             Container::Plain(plain) => plain.seek(target, &self.key_layout),
-            Container::ZipNum(zipnum) => zipnum.seek(target, &self.key_layout),
+            Container::ZipNum(zipnum) => zipnum.seek(target, &self.key_layout, recent),
         }
     }
 
     /// The block that begins at `place`. In a plain file, it spans about `reach` bytes.
-    pub(crate) fn block_from(&self, place: u64, reach: u64) -> Result<Arc<LineBlock>, Error> {
+    pub(crate) fn block_from(
+        &self,
+        place: u64,
+        reach: u64,
+        recent: &mut RecentBlocks,
+    ) -> Result<Arc<LineBlock>, Error> {
         match &self.container {
             Container::Plain(plain) => plain.block(place..place.saturating_add(reach), &self.key_layout),
-            Container::ZipNum(zipnum) => zipnum.block(place, &self.key_layout),
+            Container::ZipNum(zipnum) => zipnum.block(place, &self.key_layout, recent),
         }
     }
 
     /// The block that ends at `place`.
-    pub(crate) fn block_until(&self, place: u64, reach: u64) -> Result<Arc<LineBlock>, Error> {
+    pub(crate) fn block_until(
+        &self,
+        place: u64,
+        reach: u64,
+        recent: &mut RecentBlocks,
+    ) -> Result<Arc<LineBlock>, Error> {
         match &self.container {
             Container::Plain(plain) => plain.block(place.saturating_sub(reach)..place, &self.key_layout),
-            Container::ZipNum(zipnum) => zipnum.block(place - 1, &self.key_layout),
+            Container::ZipNum(zipnum) => zipnum.block(place - 1, &self.key_layout, recent),
         }
     }
 

@@ -11,6 +11,7 @@
 
 use super::block::LineBlock;
 use super::cache::Cache;
+use super::recent::RecentBlocks;
 use super::settings::Settings;
 use crate::Limits;
 use crate::index::key_layout::KeyLayout;
@@ -75,11 +76,22 @@ impl ZipNumSet {
         Ok(Arc::new(LineBlock::new(text, 0, number, number..number + 1, key_layout)))
     }
 
-    pub(super) fn block(&self, number: u64, key_layout: &KeyLayout) -> Result<Arc<LineBlock>, Error> {
-        self.cache.block((self.number, number), || self.read_block(number, key_layout))
+    pub(super) fn block(
+        &self,
+        number: u64,
+        key_layout: &KeyLayout,
+        recent: &mut RecentBlocks,
+    ) -> Result<Arc<LineBlock>, Error> {
+        let key = (self.number, number);
+        recent.block(key, || self.cache.block(key, || self.read_block(number, key_layout)))
     }
 
-    pub(super) fn seek(&self, target: &[u8], key_layout: &KeyLayout) -> Result<Arc<LineBlock>, Error> {
+    pub(super) fn seek(
+        &self,
+        target: &[u8],
+        key_layout: &KeyLayout,
+        recent: &mut RecentBlocks,
+    ) -> Result<Arc<LineBlock>, Error> {
         // Blocks before `low` are below the target, and those from `high` on are not.
         let (mut low, mut high) = (0, self.blocks());
         let hinted = self.summary.entries().partition_point(|entry| self.summary.hint(entry) < target);
@@ -88,9 +100,9 @@ impl ZipNumSet {
             if !(low..high).contains(&probe) {
                 probe = low + (high - low) / 2;
             }
-            let mut block = self.block(probe, key_layout)?;
+            let mut block = self.block(probe, key_layout, recent)?;
             while block.len() == 0 && block.places.end < high {
-                block = self.block(block.places.end, key_layout)?;
+                block = self.block(block.places.end, key_layout, recent)?;
             }
             // Each wrong guess doubles the stride.
             match block.count_below(target) {
