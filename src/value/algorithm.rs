@@ -6,7 +6,7 @@ use std::fmt;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Algorithm {
-    /// MD5, in old indexes. It is recognized and compared, but not computed.
+    /// MD5, in old indexes.
     Md5,
     /// SHA-1, the usual payload digest.
     Sha1,

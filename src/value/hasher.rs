@@ -10,7 +10,7 @@ impl Digest<'static> {
     ///
     /// # Errors
     ///
-    /// Those of `input`, and [`io::ErrorKind::Unsupported`] for MD5.
+    /// Those of `input`.
     pub fn compute(algorithm: Algorithm, mut input: impl io::Read) -> io::Result<Self> {
         let mut hasher = Hasher::new(algorithm)?;
         io::copy(&mut input, &mut hasher)?;
@@ -32,6 +32,7 @@ impl Digest<'_> {
 /// A hash of the bytes written so far.
 #[derive(Clone)]
 pub(crate) enum Hasher {
+    Md5(md5::Md5),
     Sha1(sha1::Sha1),
     Sha256(sha2::Sha256),
     Sha512(sha2::Sha512),
@@ -43,12 +44,13 @@ impl Hasher {
             Algorithm::Sha1 => Ok(Self::Sha1(sha1::Sha1::new())),
             Algorithm::Sha256 => Ok(Self::Sha256(sha2::Sha256::new())),
             Algorithm::Sha512 => Ok(Self::Sha512(sha2::Sha512::new())),
-            Algorithm::Md5 => Err(io::Error::new(io::ErrorKind::Unsupported, "MD5 digests cannot be computed")),
+            Algorithm::Md5 => Ok(Self::Md5(md5::Md5::new())),
         }
     }
 
     pub(crate) fn update(&mut self, bytes: &[u8]) {
         match self {
+            Self::Md5(state) => state.update(bytes),
             Self::Sha1(state) => state.update(bytes),
             Self::Sha256(state) => state.update(bytes),
             Self::Sha512(state) => state.update(bytes),
@@ -57,6 +59,7 @@ impl Hasher {
 
     pub(crate) fn finish(self) -> Digest<'static> {
         match self {
+            Self::Md5(state) => Digest::spell(Algorithm::Md5, &state.finalize()),
             Self::Sha1(state) => Digest::spell(Algorithm::Sha1, &state.finalize()),
             Self::Sha256(state) => Digest::spell(Algorithm::Sha256, &state.finalize()),
             Self::Sha512(state) => Digest::spell(Algorithm::Sha512, &state.finalize()),
