@@ -2,10 +2,10 @@
 
 mod common;
 
-use cdxkit::archive::{self, Archives, ErrorKind, Fetched};
+use cdxkit::Index;
+use cdxkit::archive::{self, Archives, ErrorKind};
 use cdxkit::source::Folder;
 use cdxkit::value::Timestamp;
-use cdxkit::{Index, Query, Record};
 use clap::Parser;
 use common::Output;
 use std::io;
@@ -30,6 +30,9 @@ struct Args {
     /// Print only the HTTP body, without chunked transfer coding; for a revisit, that of its original
     #[arg(long)]
     payload: bool,
+    /// Also remove the payload's Content-Encoding: gzip, deflate, br or zstd
+    #[arg(long, requires = "payload")]
+    decode: bool,
     /// Check the payload against the index's digest first
     #[arg(long)]
     verify: bool,
@@ -44,6 +47,7 @@ fn main() -> ExitCode {
         let inner = error.downcast_ref::<io::Error>().and_then(io::Error::get_ref).unwrap_or(&*error);
         match inner.downcast_ref().map(archive::Error::kind) {
             Some(ErrorKind::Io(cause)) if cause.kind() != io::ErrorKind::PermissionDenied => return Err(error),
+            Some(ErrorKind::Search(_)) => return Err(error),
             Some(_) => common::bad_input(error),
             None => return Err(error),
         }
@@ -53,39 +57,34 @@ fn main() -> ExitCode {
 
 fn fetch(args: &Args) -> common::Result {
     let index = Index::open(&args.index)?;
-    let Some(line) = find(&index, args)? else {
+    let mut replay = archives(&index, args).replay(&index, &args.url, args.closest).verify(args.verify);
+    let body = open(&mut replay, args);
+    for error in replay.passed_over() {
+        match error.kind() {
+            ErrorKind::SelfRedirect => common::note(format_args!("note: passed over {error}")),
+            ErrorKind::Search(_) => common::bad_input(error),
+            _ => common::bad_input(format_args!("passed over {error}")),
+        }
+    }
+    let Some(mut body) = body? else {
         common::bad_input(format_args!("{}: no capture of {}", args.index.display(), args.url));
         return Ok(());
     };
-    let archives = archives(&index, args);
-    let record = archives.fetch(&line)?;
-    let original = if args.payload || args.verify { archives.original(&record, &index)? } else { None };
-    let stored = original.as_ref().unwrap_or(&record);
-    if args.verify && !verify(&line, stored)? {
-        return Ok(());
-    }
     let mut output = Output::create(args.output.as_deref())?;
-    io::copy(&mut if args.payload { stored.payload()? } else { record.raw()? }, &mut output)?;
+    io::copy(&mut body, &mut output)?;
     Ok(output.commit()?)
 }
 
-/// The best of the first few lines: a response before metadata, and at one time the very URL before its kin.
-fn find(index: &Index, args: &Args) -> common::Result<Option<Record<'static>>> {
-    let query = args.closest.into_iter().fold(Query::url(&args.url).reverse().limit(100), Query::closest);
-    let mut lines = Vec::new();
-    for line in index.search(&query)? {
-        match line {
-            Ok(line) => lines.push(line),
-            Err(error) if common::is_failure(&error) => return Err(error.into()),
-            Err(error) => common::bad_input(error),
-        }
+fn open(replay: &mut archive::Replay, args: &Args) -> Result<Option<Box<dyn io::Read>>, archive::Error> {
+    if !args.payload && !args.verify {
+        return replay.record()?.map(|record| Ok(Box::new(record.raw()?) as _)).transpose();
     }
-    let is_response = |line: &Record<'_>| line.status().is_some() || line.mime() == Some("warc/revisit");
-    if lines.iter().any(is_response) {
-        lines.retain(is_response);
-    }
-    let is_exact = |line: &&Record<'_>| line.url() == Some(&args.url) && line.timestamp() == lines[0].timestamp();
-    Ok(lines.iter().find(is_exact).or(lines.first()).cloned())
+    let Some(response) = replay.response()? else { return Ok(None) };
+    Ok(Some(match (args.payload, args.decode) {
+        (true, true) => Box::new(response.stored().decoded_payload()?),
+        (true, false) => Box::new(response.stored().payload()?),
+        (false, _) => Box::new(response.record().raw()?),
+    }))
 }
 
 fn archives(index: &Index, args: &Args) -> Archives {
@@ -93,15 +92,4 @@ fn archives(index: &Index, args: &Args) -> Archives {
     let folders = args.archives.iter().map(PathBuf::as_path).chain(args.archives.is_empty().then_some(beside));
     let packaged = index.packages().iter().cloned().fold(Archives::default(), Archives::with_storage);
     folders.map(Folder::new).fold(packaged, Archives::with_storage)
-}
-
-fn verify(line: &Record<'_>, stored: &Fetched) -> common::Result<bool> {
-    let fault = match line.digest() {
-        Some(digest) if stored.verify(&digest)? => return Ok(true),
-        Some(digest) => format!("the payload does not have the digest {digest}"),
-        None => "the index has no digest to verify the payload with".into(),
-    };
-    let location = stored.location();
-    common::bad_input(format_args!("{}: offset {}: {fault}", location.filename(), location.offset()));
-    Ok(false)
 }

@@ -22,6 +22,9 @@ pub struct Limits {
     pub(crate) loaded_indexes: usize,
     pub(crate) archive_header: usize,
     pub(crate) request_body: usize,
+    pub(crate) zstd_window: usize,
+    pub(crate) zstd_dictionary: usize,
+    pub(crate) decoded_payload: u64,
 }
 
 impl Limits {
@@ -36,6 +39,9 @@ impl Limits {
             loaded_indexes: 64 * MIB,
             archive_header: MIB,
             request_body: 16 * MIB,
+            zstd_window: 128 * MIB,
+            zstd_dictionary: 32 * MIB,
+            decoded_payload: 1 << 30,
         }
     }
 
@@ -96,6 +102,27 @@ impl Limits {
     #[must_use]
     pub const fn request_body(mut self, bytes: usize) -> Self {
         self.request_body = bytes;
+        self
+    }
+
+    /// The largest window of a Zstandard frame in an archive or a payload. Default: 128 MiB.
+    #[must_use]
+    pub const fn zstd_window(mut self, bytes: usize) -> Self {
+        self.zstd_window = bytes;
+        self
+    }
+
+    /// The largest dictionary of a Zstandard archive, as it is stored or decompressed. Default: 32 MiB.
+    #[must_use]
+    pub const fn zstd_dictionary(mut self, bytes: usize) -> Self {
+        self.zstd_dictionary = bytes;
+        self
+    }
+
+    /// The most that removing a `Content-Encoding` may give. It is streamed, and never held. Default: 1 GiB.
+    #[must_use]
+    pub const fn decoded_payload(mut self, bytes: u64) -> Self {
+        self.decoded_payload = bytes;
         self
     }
 }

@@ -148,14 +148,14 @@ fn a_wrong_content_length_is_named_and_the_records_before_it_are_kept() {
     let wrong =
         (-20..0).chain(5..100).chain([100_000]).map(|by| Warc::response(URL, "hello world, and more").misstated(by));
     for bad in wrong.chain(["", "-1", "x", "18446744073709551615"].map(stated)) {
-        for (store, is_gzip) in [(gzip as fn(&[u8]) -> _, true), (<[u8]>::to_vec, false)] {
+        for store in [gzip, zstd, <[u8]>::to_vec] {
             let parts = [good(), bad.bytes(), good()].map(|it| store(&it));
             let (found, errors) = index(&parts.concat()[..]);
             let start = format!("a: offset {}: ", parts[0].len());
             let is_named = |error: String| error.starts_with(&start) && error.contains("Content-Length");
             assert!(matches!(&errors[..], [error] if is_named(error.to_string())), "{errors:?}");
             assert!(found[0].offset() == Some(0) && found.iter().all(|it| it.offset() != Some(parts[0].len() as u64)));
-            assert!(found.len() == 2 || !is_gzip);
+            assert!(found.len() == 2);
             assert!(is_named(payload(&holding(parts.concat()), parts[0].len() as u64).unwrap_err().to_string()));
         }
     }
@@ -204,7 +204,7 @@ fn whatever_is_indexed_in_a_mangled_archive_can_be_fetched_and_verifies() {
         for capture in index(&archive[..]).0 {
             let record = holding(archive.clone()).fetch_at(&capture.location().unwrap(), capture.length()).unwrap();
             assert!(read(record.payload()).is_ok() || record.http().is_some());
-            assert!(record.verify(&capture.digest().unwrap()).unwrap());
+            assert_eq!(record.verify(&capture.digest().unwrap()).ok(), read(record.payload()).ok().map(|_| true));
             verified += 1;
         }
     }

@@ -52,7 +52,8 @@ fn chunks_are_removed_and_either_digest_verifies() {
     assert_eq!(read(record.payload()).unwrap(), b"hello world");
     let sha256 = Digest::compute(Algorithm::Sha256, &b"hello world"[..]).unwrap();
     assert!([sha1(CHUNKS), sha1("hello world"), sha256].iter().all(|digest| record.verify(digest).unwrap()));
-    assert!(record.verify(&"md5:5d41402abc4b2a76b9719d911017c592".parse().unwrap()).is_err());
+    assert!(record.verify(&"md5:5d41402abc4b2a76b9719d911017c592".parse().unwrap()).is_ok_and(|is_same| !is_same));
+    assert!(record.verify(&"md5:5eb63bbbe01eeed093cb22bb8f5acdc3".parse().unwrap()).unwrap());
 }
 
 #[test]

@@ -75,6 +75,27 @@ fn arc_lines_of_both_versions_and_with_raw_spaces_are_read() {
 }
 
 #[test]
+fn an_odd_date_is_read_with_its_zone_or_reported() {
+    let time = |date| {
+        let record = answer().with("WARC-Date", date).bytes();
+        Indexer::new().index("a", &record[..]).next().unwrap().ok().map(|it| it.timestamp().unwrap().to_string())
+    };
+    for date in ["2024-01-02T05:04:05+0200", "2024-01-01 20:04:05 -07", "20240102T030405Z", "2024/1/2 3:04:05 GMT"] {
+        assert_eq!(time(date).as_deref(), Some("20240102030405"), "{date}");
+    }
+    for date in ["2024-294T06:45:43Z", "2024-01-02 03:04:05 PM", "2024-01-02T03:04:05 EST"] {
+        assert_eq!(time(date), None, "{date}");
+    }
+}
+
+#[test]
+fn a_legend_gets_the_letters_that_a_record_can_fill() {
+    let record = Warc::new("response", "http://example.org/a", "HTTP/1.1 301 Moved\r\nLocation: b\r\n\r\n").bytes();
+    let lines = lines(Indexer::new().redirects(true), "h o p n r".parse().unwrap(), &record);
+    assert_eq!(lines, " CDX h o p n r\nexample.org 80 /a 35 http://example.org/b\n");
+}
+
+#[test]
 fn odd_line_ends_and_empty_members_between_records_are_passed_over() {
     let record = answer().bytes();
     let bare = &record[..record.len() - 4];

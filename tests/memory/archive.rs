@@ -59,7 +59,8 @@ impl Read for Streamed {
 #[test]
 fn memory_does_not_grow_with_the_size_of_a_record() {
     let (message, chunk) = (http(CHUNKED, ""), [&b"3f9\r\n"[..], &[b'a'; 0x3f9], b"\r\n"].concat());
-    let head = Warc::new("response", URL, "").with("Content-Length", &(message.len() + 16 * MIB).to_string()).head();
+    let head = Warc::new("response", URL, "").with("Content-Length", &(message.len() + 16 * MIB).to_string());
+    let head = head.with("WARC-Truncated", "length").head();
     let plain = Repeated::new(&[head.as_bytes(), &message].concat(), &chunk, 16 * MIB);
     let mut whole = Vec::new();
     Streamed(plain.clone(), 0).read_to_end(&mut whole).unwrap();

@@ -20,6 +20,10 @@ pub fn sha1(bytes: impl AsRef<[u8]>) -> Digest<'static> {
     Digest::compute(Algorithm::Sha1, bytes.as_ref()).unwrap()
 }
 
+pub fn zstd(bytes: &[u8]) -> Vec<u8> {
+    ruzstd::encoding::compress_to_vec(bytes, ruzstd::encoding::CompressionLevel::Fastest)
+}
+
 pub struct Warc {
     fields: Vec<(String, String)>,
     content: Vec<u8>,
@@ -97,11 +101,11 @@ pub fn read(body: Result<Body, Error>) -> io::Result<Vec<u8>> {
     body?.read_to_end(&mut bytes).map(|_| bytes)
 }
 
-pub struct Counted(Vec<u8>, AtomicU64);
+pub struct Counted(Box<dyn Source>, AtomicU64);
 
 impl Counted {
-    pub fn new(bytes: Vec<u8>) -> Arc<Self> {
-        Arc::new(Self(bytes, AtomicU64::new(0)))
+    pub fn new(source: impl Source + 'static) -> Arc<Self> {
+        Arc::new(Self(Box::new(source), AtomicU64::new(0)))
     }
 
     pub fn storage(self: &Arc<Self>) -> impl Storage + use<> {

@@ -1,12 +1,15 @@
 //! Finding the archive that an index line names, and the record in it.
 
-use super::fetched::{Fetched, RecordSource};
+use super::fetched::Fetched;
+use super::stored::RecordSource;
 use crate::archive::error::{Error, ErrorKind};
 use crate::archive::format::buffer::STEP;
+use crate::archive::format::container::Compression;
 use crate::archive::format::record_header::RecordHeader;
-use crate::source::{Source, Storage, confined};
+use crate::row::Slot;
+use crate::source::{Source, Storage, confined, read_up_to};
 use crate::surt::Profile;
-use crate::value::{Digest, Location, Timestamp};
+use crate::value::{Location, Timestamp};
 use crate::{Limits, Record};
 use std::sync::Arc;
 use std::{fmt, io};
@@ -61,25 +64,29 @@ impl Archives {
     ///
     /// As [`fetch_at`](Self::fetch_at), and if the line has no location or the record there is of another URL.
     pub fn fetch(&self, line: &Record<'_>) -> Result<Fetched, Error> {
-        let location = line.location().ok_or_else(Error::no_location)?;
-        let (mut fallback, mut sources) = (None, self.sources(location.filename()));
+        let location = line.location().ok_or_else(|| Error::nowhere(ErrorKind::NoLocation))?;
+        // Earlier releases wrote the name into an OpenWayback reference without escapes.
+        let unescaped = line.row.stored(Slot::Reference).and_then(Location::split).map(|(name, _)| name);
+        let names = [location.filename()].into_iter().chain(unescaped.filter(|&name| name != location.filename()));
+        let (mut fallback, mut sources) = (None, names.flat_map(|name| self.sources(name)));
         let mut record = loop {
             let Some(source) = sources.next() else {
                 break fallback
                     .unwrap_or_else(|| Err(Error::at(&location, ErrorKind::Io(self.missing(location.filename())))))?;
             };
             let source = source.map_err(|error| Error::at(&location, ErrorKind::Io(error)))?;
+            let (location, length) = place_in(&*source, line, &location)?;
             let second = |time: Option<Timestamp>| time.map(Timestamp::unix_seconds);
             // Different packages often hold archives of the same name with the same URLs, so the time has to match
             // too.
-            match self.read(&source, &location, line.length()).and_then(|record| check_against_line(line, record)) {
+            match self.read(&source, &location, length).and_then(|record| check_against_line(line, record)) {
                 Ok(record) if second(record.timestamp()) == second(line.timestamp()) => break record,
                 Err(error) if matches!(error.kind(), ErrorKind::Io(_)) => return Err(error),
                 Ok(record) if !matches!(fallback, Some(Ok(_))) => fallback = Some(Ok(record)),
                 other => _ = fallback.get_or_insert(other),
             }
         };
-        (record.key, record.digest) = (line.key().map(Into::into), line.digest().map(Digest::into_owned));
+        (record.key, record.digest) = (line.key().map(Into::into), line.row.text(Slot::Digest).map(Into::into));
         Ok(record)
     }
 
@@ -97,9 +104,8 @@ impl Archives {
     fn read(&self, source: &Arc<dyn Source>, location: &Location<'_>, length: Option<u64>) -> Result<Fetched, Error> {
         let fail = |kind| Error::at(location, kind);
         let end = source.size().map_err(|error| fail(ErrorKind::Io(error)))?;
-        let header_limit = self.limits.archive_header;
-        let place =
-            |location, end, length| RecordSource { source: source.clone(), location, end, length, header_limit };
+        let limits = self.limits;
+        let place = |location, end, length| RecordSource { source: source.clone(), location, end, length, limits };
         Fetched::read(place(location.clone().into_owned(), end, length)).map_err(|kind| match kind {
             // An archive that was gzipped whole after it was indexed has no record at any offset.
             ErrorKind::NoRecord | ErrorKind::PastEnd
@@ -133,11 +139,29 @@ fn spellings(name: &str) -> impl Iterator<Item = String> {
     names.flat_map(move |name| std::iter::once(name.into()).chain(spaced(name))).filter(|name| confined(name).is_ok())
 }
 
+/// The location and the length of the line's record. Where a CDX line has two offsets, the archive decides.
+fn place_in<'l>(
+    source: &dyn Source,
+    line: &Record<'_>,
+    location: &Location<'l>,
+) -> Result<(Location<'l>, Option<u64>), Error> {
+    let is_cdx = line.row.flags.dialect == crate::row::Dialect::Cdx;
+    let uncompressed = is_cdx.then(|| line.get("uncompressedOffset")?.parse().ok()).flatten();
+    if let Some(offset) = uncompressed.filter(|&offset| offset != location.offset()) {
+        let mut start = [0; 4];
+        read_up_to(source, 0, &mut start).map_err(|error| Error::at(location, ErrorKind::Io(error)))?;
+        if Compression::of(&start) == Compression::None {
+            return Ok((Location::new(location.filename().to_owned(), offset), None));
+        }
+    }
+    Ok((location.clone(), line.length()))
+}
+
 fn check_against_line(line: &Record<'_>, record: Fetched) -> Result<Fetched, Error> {
-    if describes(line, &record.header) {
+    if describes(line, record.header()) {
         return Ok(record);
     }
-    let (kind, url) = (record.header.kind(), record.url());
+    let (kind, url) = (record.header().kind(), record.url());
     let found = format!("of type {kind:.40} and for {:.200}", url.as_deref().unwrap_or("no URL"));
     Err(Error::at(record.location(), ErrorKind::OtherRecord { found }))
 }

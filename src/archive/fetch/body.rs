@@ -1,85 +1,119 @@
 //! A record or its payload as a stream.
 
+use super::stored::{SourceStream, Stored};
 use crate::archive::error::{Error, ErrorKind};
-use crate::archive::format::chunks::ChunkDecoder;
-use crate::archive::format::stream::Stream;
-use crate::source::{Source, Window};
-use crate::value::Location;
+use crate::archive::format::chunks::{ChunkDecoder, Verdict};
 use std::collections::VecDeque;
 use std::fmt;
 use std::io::{self, Read};
 use std::sync::Arc;
 
-pub(super) type SourceStream = Stream<Window<Arc<dyn Source>>>;
-
 /// The payload or all the bytes of a [`Fetched`](crate::archive::Fetched) record.
 ///
-/// Damage may show only at the end, where the gzip checksum and the record's length are checked. The
+/// Damage may show only at the end, where the checksum and the record's length are checked. The
 /// `io::Error` then holds an [`Error`]. A read that fails because the storage did can be made again.
 pub struct Body {
-    header: VecDeque<u8>,
-    stream: SourceStream,
-    location: Location<'static>,
+    pub(super) record: Arc<Stored>,
+    is_payload: bool,
+    /// What is given out before the content, and then what is given out after it.
+    around: VecDeque<u8>,
+    stream: Option<SourceStream>,
     chunks: Option<ChunkDecoder>,
-    /// The crawler says that it stopped early, so the last chunk may be incomplete.
-    may_stop_early: bool,
-    /// The line ends to give out after the content, once the end of the record has been checked.
-    ending: &'static [u8],
+    length: Option<u64>,
     is_checked: bool,
 }
 
 impl Body {
-    /// The whole record: `header`, the content as it is stored, and the line ends that close it.
-    pub(super) fn whole(header: Vec<u8>, stream: SourceStream, location: Location<'static>) -> Self {
-        Self { header: header.into(), ending: stream.ending(), ..Self::payload(stream, location, false, false) }
+    /// The payload, or else the whole record. Bytes that the source wants are asked for by the first read.
+    pub(super) fn new(record: Arc<Stored>, is_payload: bool) -> Result<Self, Error> {
+        let around = if is_payload { VecDeque::new() } else { record.header_bytes.clone().into() };
+        let mut body = Self { record, is_payload, around, stream: None, chunks: None, length: None, is_checked: false };
+        match body.open().map_err(|kind| body.error(kind)) {
+            Err(error) if error.wanted().is_none() => Err(error),
+            _ => Ok(body),
+        }
     }
 
-    pub(super) fn payload(
-        stream: SourceStream,
-        location: Location<'static>,
-        is_chunked: bool,
-        may_stop_early: bool,
-    ) -> Self {
-        let chunks = is_chunked.then(ChunkDecoder::default);
-        Self { header: VecDeque::new(), stream, location, chunks, may_stop_early, ending: b"", is_checked: false }
+    /// The size of all the bytes. It is `None` only until a [`Deferred`](crate::source::Deferred) source has
+    /// been given what the first read wants.
+    pub fn length(&self) -> Option<u64> {
+        self.length
+    }
+
+    pub(super) fn error(&self, kind: ErrorKind) -> Error {
+        Error::at(&self.record.place.location, kind)
+    }
+
+    pub(super) fn is_chunked(&self) -> bool {
+        self.chunks.is_some()
+    }
+
+    pub(super) fn open(&mut self) -> Result<(), ErrorKind> {
+        if self.stream.is_some() {
+            return Ok(());
+        }
+        let framing = self.is_payload.then(|| self.record.framing()).transpose()?;
+        let stream = self.record.stream(if self.is_payload { self.record.body_start } else { 0 })?;
+        let whole = stream.left().saturating_add((self.record.header.size + stream.ending().len()) as u64);
+        self.chunks = framing.filter(|it| it.is_chunked).map(|_| ChunkDecoder::default());
+        (self.length, self.stream) = (Some(framing.map_or(whole, |it| it.length)), Some(stream));
+        Ok(())
+    }
+
+    /// Shows `each` up to `most` of the next stored bytes, and whether they are served. Returns false at the
+    /// end, once that has been checked.
+    pub(super) fn step(&mut self, most: usize, each: impl FnOnce(&[u8], bool)) -> Result<bool, ErrorKind> {
+        self.open()?;
+        let Some(stream) = self.stream.as_mut().filter(|_| !self.is_checked) else {
+            return Ok(false);
+        };
+        if stream.left() > 0 {
+            let bytes = stream.content(1)?;
+            let bytes = &bytes[..bytes.len().min(most)];
+            let (count, is_served) = self.chunks.as_mut().map_or((bytes.len(), true), |chunks| chunks.take(bytes));
+            each(&bytes[..count], is_served);
+            stream.consume(count);
+            return Ok(true);
+        }
+        let ending = stream.finish()?;
+        if self.is_payload {
+            // Finishing consumes a member's line ends, so a second attempt would not see the fault.
+            ending.check(|| self.record.excess()).inspect_err(|_| self.length = None)?;
+            self.length.ok_or(ErrorKind::WrongLength)?;
+        } else {
+            self.around.extend(stream.ending());
+        }
+        // The chunks were sound when the framing was decided, but the file may have changed since.
+        if self.chunks.is_some_and(|it| it.verdict() == Verdict::Broken || Some(it.length) != self.length) {
+            return Err(ErrorKind::BrokenChunks);
+        }
+        self.is_checked = true;
+        Ok(false)
     }
 
     fn fill(&mut self, buffer: &mut [u8]) -> Result<usize, ErrorKind> {
-        while self.stream.left() > 0 {
-            let bytes = self.stream.content(1)?;
-            let bytes = &bytes[..bytes.len().min(buffer.len())];
-            let (count, is_payload) = self.chunks.as_mut().map_or((bytes.len(), true), |chunks| chunks.take(bytes));
-            if is_payload {
+        let mut count = 0;
+        while count == 0
+            && self.step(buffer.len(), |bytes, is_served| {
+                count = if is_served { bytes.len() } else { 0 };
                 buffer[..count].copy_from_slice(&bytes[..count]);
-            }
-            self.stream.consume(count);
-            if is_payload {
-                return Ok(count);
-            }
-        }
-        if !self.is_checked {
-            self.stream.finish()?;
-            self.is_checked = true;
-        }
-        match self.chunks {
-            Some(ChunkDecoder::Broken) => Err(ErrorKind::BrokenChunks),
-            Some(ChunkDecoder::Data(_)) if !self.may_stop_early => Err(ErrorKind::BrokenChunks),
-            _ => self.ending.read(buffer).map_err(ErrorKind::Io),
-        }
+            })?
+        {}
+        if count > 0 { Ok(count) } else { self.around.read(buffer).map_err(ErrorKind::Io) }
     }
 }
 
 impl Read for Body {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if buffer.is_empty() || !self.header.is_empty() {
-            return self.header.read(buffer);
+        if buffer.is_empty() || !self.around.is_empty() {
+            return self.around.read(buffer);
         }
-        self.fill(buffer).map_err(|kind| Error::at(&self.location, kind).into())
+        self.fill(buffer).map_err(|kind| self.error(kind).into())
     }
 }
 
 impl fmt::Debug for Body {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Body").field("location", &self.location).finish_non_exhaustive()
+        f.debug_struct("Body").field("location", &self.record.place.location).finish_non_exhaustive()
     }
 }

@@ -2,5 +2,8 @@
 
 pub(super) mod archives;
 pub(super) mod body;
+pub(super) mod decoded;
 pub(super) mod fetched;
+pub(super) mod replay;
 mod revisit;
+mod stored;

@@ -1,52 +1,84 @@
 //! Recognizing and decoding HTTP's chunked transfer coding.
 
-use super::stream::Stream;
-use crate::archive::error::ErrorKind;
-use std::io::Read;
+/// A decoder of chunked transfer coding, which also judges whether a body really has it. Many crawlers remove the
+/// chunks and keep the header.
+#[derive(Clone, Copy, Debug, Default)]
+pub(in crate::archive) struct ChunkDecoder {
+    state: State,
+    /// How much payload there has been.
+    pub(in crate::archive) length: u64,
+    has_whole_chunk: bool,
+    /// The last size line ended in CR LF.
+    has_crlf: bool,
+    previous: u8,
+}
 
-/// The longest first line that passes for a chunk's size.
-const SIZE_LINE: usize = 256;
-/// If the first chunk is no longer than this, a line end must follow it for the body to count as chunked.
-const MAX_PROBED_CHUNK: u64 = 64 << 10;
-
-/// A decoder of chunked transfer coding. Its state says what the next byte belongs to.
+/// What the next byte belongs to.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(in crate::archive) enum ChunkDecoder {
+enum State {
     #[default]
     BeforeSize,
     Size(u64),
-    /// The rest of the line that gave this size.
+    AfterSize(u64),
     Extension(u64),
     Data(u64),
     AfterData,
-    /// The last chunk has come. What follows is not payload.
+    /// The last chunk has come. Only fields and blank lines may follow.
     Trailers,
+    TrailerName,
+    TrailerValue,
+    End,
+    Broken,
+}
+
+/// What a body is, if it ends where the decoder stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::archive) enum Verdict {
+    NotChunked,
+    Whole,
+    /// It is sound as far as it goes, and lacks its last chunk.
+    Cut,
+    /// It ends inside what would be its first chunk.
+    CutInFirst,
+    /// It has a whole chunk, and later something else.
     Broken,
 }
 
 impl ChunkDecoder {
     /// Takes the payload, or the framing, that `bytes` begin with. Gives its length, and whether it is payload.
     pub(in crate::archive) fn take(&mut self, bytes: &[u8]) -> (usize, bool) {
-        if let Self::Data(left) = *self {
+        use State::*;
+        if let Data(left) = self.state {
             let count = left.min(bytes.len() as u64);
-            *self = if count == left { Self::AfterData } else { Self::Data(left - count) };
+            self.state = if count == left { AfterData } else { Data(left - count) };
+            self.length += count;
             return (count as usize, true);
         }
         for (at, &byte) in bytes.iter().enumerate() {
-            *self = match (*self, byte, char::from(byte).to_digit(16)) {
-                (Self::Data(_), ..) => return (at, false),
-                (Self::Trailers | Self::Broken, ..) => break,
-                (Self::BeforeSize, _, Some(digit)) => Self::Size(digit.into()),
-                (Self::Size(size), _, Some(digit)) if size >> 60 == 0 => Self::Size(size << 4 | u64::from(digit)),
-                (Self::Size(0) | Self::Extension(0), b'\n', _) => Self::Trailers,
-                (Self::Size(size) | Self::Extension(size), b'\n', _) => Self::Data(size),
-                (Self::Size(size), b';' | b' ' | b'\t' | b'\r', _) | (Self::Extension(size), ..) => {
-                    Self::Extension(size)
+            self.state = match (self.state, byte, char::from(byte).to_digit(16)) {
+                (Data(_), ..) => return (at, false),
+                (Broken, ..) => break,
+                (BeforeSize, _, Some(digit)) => Size(digit.into()),
+                (BeforeSize, b'\n' | b'\r' | b' ', _) if self.has_whole_chunk => BeforeSize,
+                (Size(size), _, Some(digit)) if size >> 60 == 0 => Size(size << 4 | u64::from(digit)),
+                (Size(size) | AfterSize(size) | Extension(size), b'\n', _) => {
+                    self.has_crlf = self.previous == b'\r';
+                    if size == 0 { Trailers } else { Data(size) }
                 }
-                (Self::AfterData, b'\r', _) => Self::AfterData,
-                (Self::AfterData | Self::BeforeSize, b'\n' | b'\r' | b' ', _) => Self::BeforeSize,
-                _ => Self::Broken,
+                (Size(size) | AfterSize(size), b' ' | b'\t' | b'\r', _) => AfterSize(size),
+                (Size(size) | AfterSize(size), b';', _) | (Extension(size), ..) => Extension(size),
+                (AfterData, b'\r' | b' ', _) => AfterData,
+                (AfterData, b'\n', _) => {
+                    self.has_whole_chunk = true;
+                    BeforeSize
+                }
+                (Trailers, b'\r', _) | (TrailerValue, b'\n', _) => Trailers,
+                (Trailers, b'\n', _) | (End, b'\r' | b'\n', _) => End,
+                (TrailerName, b':', _) | (TrailerValue, ..) => TrailerValue,
+                (Trailers | TrailerName, b'!'..=b'~', _) => TrailerName,
+                _ => Broken,
             };
+            self.previous = byte;
         }
         (bytes.len(), false)
     }
@@ -61,26 +93,21 @@ impl ChunkDecoder {
             bytes = &bytes[count..];
         }
     }
-}
 
-/// Whether the record really has chunks from `start` on. Many crawlers decode them and keep the header.
-pub(in crate::archive) fn are_present(stream: &mut Stream<impl Read>, start: usize) -> Result<bool, ErrorKind> {
-    let left = stream.left() - start as u64;
-    let bytes = &stream.content(start + SIZE_LINE)?[start..];
-    let Some(line) = bytes.iter().take(SIZE_LINE).position(|&byte| byte == b'\n').map(|end| &bytes[..=end]) else {
-        return Ok(false);
-    };
-    let digits = line.split(|&byte| byte == b';').next().unwrap_or_default().trim_ascii_end();
-    let (length, has_crlf, mut state) = (line.len(), line.ends_with(b"\r\n"), ChunkDecoder::default());
-    state.take(line);
-    match state {
-        _ if !digits.iter().all(u8::is_ascii_hexdigit) => Ok(false),
-        ChunkDecoder::Trailers => Ok(has_crlf),
-        ChunkDecoder::Data(size) if size <= MAX_PROBED_CHUNK && size + (length as u64) < left => {
-            let end = start + length + size as usize;
-            Ok(matches!(stream.content(end + 1)?.get(end), Some(b'\r' | b'\n')))
+    /// Whether no further byte can make the body a chunked one.
+    pub(in crate::archive) fn is_refuted(&self) -> bool {
+        self.state == State::Broken && !self.has_whole_chunk
+    }
+
+    pub(in crate::archive) fn verdict(&self) -> Verdict {
+        match (self.state, self.has_whole_chunk) {
+            (State::Broken, true) => Verdict::Broken,
+            (State::Trailers | State::TrailerName | State::TrailerValue | State::End, true) => Verdict::Whole,
+            (State::Size(0) | State::AfterSize(0), true) => Verdict::Whole,
+            (_, true) => Verdict::Cut,
+            (State::End, false) if self.has_crlf => Verdict::Whole,
+            (State::Data(_) | State::AfterData, false) if self.has_crlf && self.length > 0 => Verdict::CutInFirst,
+            _ => Verdict::NotChunked,
         }
-        ChunkDecoder::Data(_) => Ok(has_crlf && (length as u64) < left),
-        _ => Ok(false),
     }
 }

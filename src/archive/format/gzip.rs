@@ -13,12 +13,12 @@ const HAS_CRC: u8 = 2;
 const HAS_EXTRA: u8 = 4;
 const HAS_NAME: u8 = 8;
 const HAS_COMMENT: u8 = 16;
+const RESERVED: u8 = 0xE0;
 
 pub(in crate::archive) struct Member {
     inflater: Decompress,
     crc: Crc,
     part: Part,
-    pub(in crate::archive) buffer: Buffer,
 }
 
 #[derive(Clone, Copy)]
@@ -30,13 +30,17 @@ enum Part {
 
 impl Member {
     pub(in crate::archive) fn new() -> Self {
-        Self { inflater: Decompress::new(false), crc: Crc::new(), part: Part::End, buffer: Buffer::default() }
+        Self { inflater: Decompress::new(false), crc: Crc::new(), part: Part::End }
     }
 
     /// Reads the header of the member that `input` begins with.
     pub(in crate::archive) fn begin(&mut self, input: &mut Input<impl Read>, limit: usize) -> Result<(), ErrorKind> {
+        self.part = Part::End;
         let mut byte = |at: usize| input.peek(at + 1)?.get(at).copied().ok_or(ErrorKind::Truncated);
         let (flags, mut length) = (byte(3)?, 10);
+        if flags & RESERVED != 0 {
+            return Err(ErrorKind::Corrupt);
+        }
         if flags & HAS_EXTRA != 0 {
             length += 2 + usize::from(u16::from_le_bytes([byte(10)?, byte(11)?]));
         }
@@ -58,12 +62,16 @@ impl Member {
         Ok(())
     }
 
-    /// Inflates more into the buffer. Returns false once the member has ended and matches its checksum.
-    pub(in crate::archive) fn more(&mut self, input: &mut Input<impl Read>) -> Result<bool, ErrorKind> {
+    /// Inflates more into `out`. Returns false once the member has ended and matches its checksum.
+    pub(in crate::archive) fn more(
+        &mut self,
+        input: &mut Input<impl Read>,
+        out: &mut Buffer,
+    ) -> Result<bool, ErrorKind> {
         loop {
             match self.part {
                 Part::Data => {
-                    if self.inflate(input)? {
+                    if self.inflate(input, out)? {
                         return Ok(true);
                     }
                 }
@@ -80,15 +88,23 @@ impl Member {
         }
     }
 
+    /// Moves past a trailer that did not match, if the next member or the end of the input follows it.
+    pub(in crate::archive) fn skip_trailer(&mut self, input: &mut Input<impl Read>) -> Result<bool, ErrorKind> {
+        let is_last = matches!(self.part, Part::Trailer)
+            && input.peek(8 + MAGIC.len())?.get(8..).is_some_and(|next| next.is_empty() || next.starts_with(MAGIC));
+        input.buffer.consume(if is_last { 8 } else { 0 });
+        Ok(is_last)
+    }
+
     /// Runs the inflater once, and returns whether it produced any bytes.
-    fn inflate(&mut self, input: &mut Input<impl Read>) -> Result<bool, ErrorKind> {
+    fn inflate(&mut self, input: &mut Input<impl Read>, out: &mut Buffer) -> Result<bool, ErrorKind> {
         let (taken, given) = (self.inflater.total_in(), self.inflater.total_out());
-        let room = self.buffer.room(STEP);
+        let room = out.room(STEP);
         let status = self.inflater.decompress(input.buffer.data(), room, FlushDecompress::None);
         let status = status.map_err(|_| ErrorKind::Corrupt)?;
         let (taken, given) = (self.inflater.total_in() - taken, self.inflater.total_out() - given);
         self.crc.update(&room[..given as usize]);
-        self.buffer.extend(given as usize);
+        out.extend(given as usize);
         input.buffer.consume(taken as usize);
         if status == Status::StreamEnd {
             self.part = Part::Trailer;

@@ -27,6 +27,11 @@ impl Headers {
         self.fields.iter().map(|(name, value)| (&self.text[name.clone()], self.text[value.clone()].trim_start()))
     }
 
+    /// The value of every field with this name.
+    pub(in crate::archive) fn all<'h>(&'h self, name: &'h str) -> impl Iterator<Item = &'h str> {
+        self.iter().filter(move |(own, _)| own.eq_ignore_ascii_case(name)).map(|(_, value)| value)
+    }
+
     /// As [`get`](Self::get), but a value that begins on a folded line keeps its leading blank, as in cdxj-indexer.
     #[inline]
     pub(in crate::archive) fn untrimmed(&self, name: &str) -> Option<&str> {

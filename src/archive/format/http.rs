@@ -9,7 +9,7 @@ use std::io::Read;
 
 /// The first line and the headers of the HTTP response or request in a record, as they were captured.
 #[derive(Clone, Debug)]
-pub struct Http(Headers);
+pub struct Http(pub(in crate::archive) Headers);
 
 impl Http {
     /// The status line, such as `HTTP/1.1 200 OK`, or the request line.
@@ -28,34 +28,56 @@ impl Http {
         &self.0
     }
 
-    pub(in crate::archive) fn claims_chunks(&self) -> bool {
-        let codings = self.0.iter().filter(|(name, _)| name.eq_ignore_ascii_case("Transfer-Encoding"));
-        codings.flat_map(|(_, value)| value.split(',')).any(|coding| coding.trim().eq_ignore_ascii_case("chunked"))
+    /// The codings that the fields of this name list, in lower case and in the order in which they were applied.
+    pub(in crate::archive) fn codings<'h>(&'h self, name: &'h str) -> impl Iterator<Item = String> {
+        let codings = self.0.all(name).flat_map(|value| value.split(',')).map(|it| it.trim().to_ascii_lowercase());
+        codings.filter(|coding| !matches!(&**coding, "" | "identity"))
     }
 
-    /// The message that the rest of the record begins with, and how far into it the body begins.
+    /// How much longer a body of this size is than `Content-Length` says.
+    pub(in crate::archive) fn excess(&self, size: u64) -> Option<i64> {
+        i64::try_from(size).ok()?.checked_sub(self.0.get("Content-Length")?.parse().ok()?)
+    }
+
+    /// Where a redirect from `url` leads.
+    pub(in crate::archive) fn redirect(&self, url: &str) -> Option<String> {
+        let target = self.0.get("Location").filter(|_| matches!(self.status(), Some(300..=303 | 305..400)))?;
+        match url::Url::parse(target) {
+            Ok(_) => Some(target.into()),
+            Err(_) => Some(url::Url::parse(url).ok()?.join(target).ok()?.into()),
+        }
+    }
+
+    /// Reads the head that the rest of the record begins with, without consuming it. Returns how far into the
+    /// content the body begins, which is 0 if there is no head.
     ///
     /// An answer in HTTP/0.9 has no head. Interim responses, such as `100 Continue`, are passed over.
-    pub(in crate::archive) fn find(
+    pub(in crate::archive) fn read(
+        &mut self,
         header: &RecordHeader,
         stream: &mut Stream<impl Read>,
-    ) -> Result<(Option<Self>, usize), ErrorKind> {
-        let is = |kind| header.kind().eq_ignore_ascii_case(kind);
-        let (mut found, mut start) = (None::<Self>, 0);
-        while found.as_ref().is_none_or(|http| matches!(http.status(), Some(100..200))) {
+    ) -> Result<usize, ErrorKind> {
+        self.0.clear();
+        let (kind, mut start) = (header.kind(), 0);
+        if !matches!(kind, "response" | "revisit" | "request") || !header.may_hold_http() {
+            return Ok(0);
+        }
+        while start == 0 || (kind != "request" && self.is_interim()) {
             let rest = &stream.content(start + 16)?[start..];
             let line = rest[..rest.len().min(16)].trim_ascii_start();
             let opens = |word: &[u8]| line.get(..word.len()).is_some_and(|it| it.eq_ignore_ascii_case(word));
-            let is_response = (is("response") || is("revisit")) && (opens(b"HTTP/") || opens(b"ICY "));
-            let is_request = start == 0 && is("request") && header.is_http_by_scheme();
-            if !is_response && !is_request {
+            if line.is_empty() || !(kind == "request" || opens(b"HTTP/") || opens(b"ICY ")) {
                 break;
             }
             start += rest.len().min(16) - line.len();
             let lines = stream.header_lines(start)?;
-            found.get_or_insert_with(|| Self(Headers::default())).0.parse(lines);
+            self.0.parse(lines);
             start += lines.len();
         }
-        Ok((found, start))
+        Ok(start)
+    }
+
+    fn is_interim(&self) -> bool {
+        self.first_line().contains(" 1") && matches!(self.status(), Some(100..200))
     }
 }

@@ -1,13 +1,19 @@
 //! The header of a WARC or ARC record.
 
 use super::header_fields::Headers;
-use super::{gzip, header_fields};
+use super::{date, gzip, header_fields, zstd};
 use crate::archive::error::ErrorKind;
 use crate::value::{Timestamp, number};
+use memchr::memmem::Finder;
 use std::borrow::Cow;
+use std::sync::LazyLock;
 
 pub(in crate::archive) const PAYLOAD_DIGEST: &str = "WARC-Payload-Digest";
 const WARC: &[u8] = b"WARC/";
+const KINDS: [&str; 8] =
+    ["response", "request", "metadata", "revisit", "resource", "warcinfo", "conversion", "continuation"];
+/// How the URLs in ARC files begin.
+const USUAL_SCHEMES: [&str; 6] = ["http://", "https://", "dns:", "ftp://", "filedesc://", "whois:"];
 
 /// How many bytes are enough to recognize the start of a record.
 pub(in crate::archive) const OPENING_LENGTH: usize = 16;
@@ -20,6 +26,8 @@ pub(in crate::archive) struct RecordHeader {
     pub(in crate::archive) size: usize,
     pub(in crate::archive) content_length: u64,
     pub(in crate::archive) is_arc: bool,
+    /// The type in lower case, if it is a standard one.
+    standard_kind: Option<&'static str>,
 }
 
 pub(in crate::archive) fn is_warc(bytes: &[u8]) -> bool {
@@ -28,7 +36,46 @@ pub(in crate::archive) fn is_warc(bytes: &[u8]) -> bool {
 
 /// Whether a WARC record can begin like this, however few of its bytes there are.
 pub(in crate::archive) fn may_open_warc(bytes: &[u8]) -> bool {
-    is_warc(bytes) || WARC.starts_with(bytes) || bytes.starts_with(gzip::MAGIC)
+    is_warc(bytes) || WARC.starts_with(bytes) || bytes.starts_with(gzip::MAGIC) || zstd::is_frame(bytes)
+}
+
+/// Whether the bytes begin with a line such as `WARC/1.1`.
+pub(super) fn is_version_line(bytes: &[u8]) -> bool {
+    let rest = bytes.strip_prefix(WARC).unwrap_or_default();
+    let version = rest.iter().take(4).take_while(|byte| matches!(byte, b'0'..=b'9' | b'.')).count();
+    version >= 3 && matches!(rest.get(version), Some(b'\r' | b'\n'))
+}
+
+/// Whether the bytes begin a WARC record, or with a whole ARC header line.
+pub(super) fn begins_record(bytes: &[u8]) -> bool {
+    let line = crate::text::first_line(bytes);
+    is_warc(line) || (line.ends_with(b"\n") && RecordHeader::default().parse(line).is_ok())
+}
+
+/// Whether the bytes begin with a scheme that crawlers fetch, however few of them there are.
+pub(super) fn has_usual_scheme(bytes: &[u8]) -> bool {
+    USUAL_SCHEMES.iter().any(|scheme| scheme.bytes().zip(bytes).all(|(own, byte)| own.eq_ignore_ascii_case(byte)))
+}
+
+/// Where an ARC header begins in a line, which may first have the end of a record that was cut short.
+pub(super) fn find_arc_line(line: &[u8], is_whole: bool) -> Option<usize> {
+    let is_header = |start: usize| {
+        let mut header = RecordHeader::default();
+        header.parse(&line[start..]).is_ok()
+            && header.fields.get("WARC-IP-Address").is_some_and(|it| it == "-" || is_address(it))
+    };
+    line.trim_ascii_end().last().filter(|byte| byte.is_ascii_digit())?;
+    let start = (0..line.len()).find(|&at| has_usual_scheme(&line[at..]));
+    // A URL that follows the slashes of another is a part of it.
+    let start =
+        start.filter(|&at| if at == 0 { is_whole } else { !line[..at].contains(&b'?') && !line[..at].ends_with(b"/") });
+    start
+        .or(is_whole.then_some(0).filter(|_| line.windows(3).take(OPENING_LENGTH).any(|it| it == b"://")))
+        .filter(|&at| is_header(at))
+}
+
+fn is_address(word: &str) -> bool {
+    word.parse::<std::net::IpAddr>().is_ok()
 }
 
 /// Whether a WARC or an ARC record can begin like this, however few of its bytes there are.
@@ -54,10 +101,25 @@ impl RecordHeader {
                 .ok_or(ErrorKind::NoRecord)?;
         } else {
             self.fields.parse(bytes);
+            if self.runs_into_next(bytes) {
+                return Err(ErrorKind::Truncated);
+            }
         }
+        let kind = self.fields.get("WARC-Type").unwrap_or_default();
+        self.standard_kind = KINDS.into_iter().find(|it| *it == kind || it.eq_ignore_ascii_case(kind));
         let length = self.fields.get("Content-Length").and_then(|text| number::parse(text.as_bytes()));
         self.content_length = length.ok_or(ErrorKind::WrongLength)?;
         Ok(())
+    }
+
+    /// Whether the header was cut short, and the next record's follows. One record's URL would get the other's content.
+    fn runs_into_next(&self, bytes: &[u8]) -> bool {
+        static VERSION: LazyLock<Finder<'_>> = LazyLock::new(|| Finder::new(WARC));
+        let is_repeated = |name| self.fields.all(name).nth(1).is_some();
+        VERSION.find_iter(&bytes[1..]).any(|at| is_version_line(&bytes[1 + at..]))
+            && ["WARC-Type", "WARC-Record-ID", "WARC-Target-URI", "WARC-Date", "Content-Length"]
+                .into_iter()
+                .any(is_repeated)
     }
 
     /// `URL address date type length`. Version 2 has five more fields before the length. Crawlers
@@ -67,8 +129,10 @@ impl RecordHeader {
         let (length, words) = words.split_last()?;
         let is_date = |word: &str| (8..=17).contains(&word.len()) && number::is_digits(word.as_bytes());
         let mut dates = (2..words.len()).filter(|&at| is_date(words[at]));
-        let follows_address = |&at: &usize| words[at - 1].parse::<std::net::IpAddr>().is_ok();
-        let date = dates.clone().find(follows_address).or_else(|| dates.next())?;
+        let follows_address = |&at: &usize| is_address(words[at - 1]);
+        // An odd date does not hide where the record ends.
+        let odd = || (2..words.len().saturating_sub(1)).find(follows_address);
+        let date = dates.clone().find(follows_address).or_else(odd).or_else(|| dates.next())?;
         self.fields.clear();
         self.fields.push("WARC-Type", if line.starts_with("filedesc:") { "warcinfo" } else { "response" });
         self.fields.push("WARC-Target-URI", &words[..date - 1].join(" "));
@@ -80,7 +144,7 @@ impl RecordHeader {
     }
 
     pub(in crate::archive) fn kind(&self) -> &str {
-        self.fields.get("WARC-Type").unwrap_or_default()
+        self.standard_kind.unwrap_or_else(|| self.fields.get("WARC-Type").unwrap_or_default())
     }
 
     pub(in crate::archive) fn url(&self) -> Option<Cow<'_, str>> {
@@ -94,20 +158,19 @@ impl RecordHeader {
         Some(if uri.contains(' ') { uri.replace(' ', "%20").into() } else { uri.into() })
     }
 
-    /// The date in the field `name`. One with the wrong punctuation is read by its digits, and an impossible one,
-    /// such as 30 February, is kept.
+    /// The date in the field `name`, which may be an impossible one.
     pub(in crate::archive) fn date(&self, name: &str) -> Option<Timestamp> {
-        let text = self.fields.get(name)?.as_bytes();
-        Timestamp::parse_form(text).or_else(|| {
-            let digits: Vec<u8> = text.iter().copied().filter(u8::is_ascii_digit).take(14).collect();
-            Timestamp::parse_form(&digits).filter(|_| digits.len() == 14)
-        })
+        date::parse(self.fields.get(name)?)
     }
 
-    /// Whether cdxj-indexer takes the content for an HTTP message. It goes by the scheme alone.
-    pub(in crate::archive) fn is_http_by_scheme(&self) -> bool {
-        matches!(self.kind(), "response" | "revisit" | "request")
-            && self.content_length > 0
-            && self.url().is_some_and(|url| url.starts_with("http:") || url.starts_with("https:"))
+    /// Whether the URL is of a scheme that is fetched by HTTP, or the record says that it holds an HTTP message.
+    pub(in crate::archive) fn may_hold_http(&self) -> bool {
+        let begins = |name, start: &str| {
+            let value = self.fields.get(name).unwrap_or_default().trim_start_matches('<');
+            value.get(..start.len()).is_some_and(|own| own.eq_ignore_ascii_case(start))
+        };
+        begins("WARC-Target-URI", "https:")
+            || begins("WARC-Target-URI", "http:")
+            || begins("Content-Type", "application/http")
     }
 }

@@ -1,9 +1,9 @@
-//! The records of an archive as bytes: where each begins and ends, gzip or plain.
+//! The records of an archive as bytes: where each begins and ends.
 //!
 //! Nothing is consumed until it is known to be whole, so a call can be repeated after the source has failed.
 
-use super::buffer::Input;
-use super::gzip::{self, Member};
+use super::buffer::TAIL;
+use super::container::Container;
 use super::record_header::{self, OPENING_LENGTH, RecordHeader};
 use crate::archive::error::ErrorKind;
 use std::io::Read;
@@ -11,32 +11,62 @@ use std::io::Read;
 /// How far past the end of a record a line end is looked for, when the record does not end as it should.
 const MAX_LINE_SEARCH: usize = 64 << 10;
 
-/// A reader of one record after another, which hides whether they are gzipped.
+/// A reader of one record after another, which hides how they are compressed.
 pub(in crate::archive) struct Stream<R> {
-    input: Input<R>,
-    /// The gzip decoder, which is reused from one record to the next.
-    member: Option<Member>,
-    is_gzip: bool,
+    pub(super) container: Container<R>,
     limit: usize,
     /// How much of the record is still to come, up to the end of its content.
     left: u64,
     /// The line ends that should follow the content.
     ending: &'static [u8],
+    /// The last byte of the content.
+    last: u8,
+    /// Where the last plain header ends that was parsed, or failed to be.
+    header_end: u64,
+}
+
+/// How the line ends after a record differ from those that should be there.
+#[derive(Clone, Copy, Default)]
+pub(in crate::archive) struct Ending {
+    /// How many bytes they lack, or have too many if negative.
+    lacking: i64,
+    /// The content ends between a CR and its LF.
+    splits_line_end: bool,
+}
+
+impl Ending {
+    /// Tells odd line ends from a length that is off by a few bytes. `excess` is how much longer the body is than
+    /// its HTTP head says.
+    pub(in crate::archive) fn check(self, excess: impl FnOnce() -> Option<i64>) -> Result<(), ErrorKind> {
+        match self.lacking != 0 && excess().map_or(self.splits_line_end, |excess| self.is_explained_by(excess)) {
+            true => Err(ErrorKind::WrongLength),
+            false => Ok(()),
+        }
+    }
+
+    fn is_explained_by(self, excess: i64) -> bool {
+        excess == self.lacking || (self.splits_line_end && excess != 0)
+    }
 }
 
 impl<R: Read> Stream<R> {
-    /// `needed` is how much of `reader` is known to be needed, and `limit` the archive header limit.
-    pub(in crate::archive) fn new(reader: R, needed: u64, limit: usize) -> Self {
-        Self { input: Input::new(reader, needed), member: None, is_gzip: false, limit, left: 0, ending: b"" }
+    /// `limit` is the archive header limit.
+    pub(in crate::archive) fn new(container: Container<R>, limit: usize) -> Self {
+        Self { container, limit, left: 0, ending: b"", last: 0, header_end: 0 }
     }
 
     /// How many stored bytes have been consumed.
     pub(in crate::archive) fn position(&self) -> u64 {
-        self.input.position()
+        self.container.position()
     }
 
-    pub(in crate::archive) fn is_gzip(&self) -> bool {
-        self.is_gzip
+    /// The position in the decompressed archive, unless damage has hidden it.
+    pub(in crate::archive) fn decoded_position(&self) -> Option<u64> {
+        self.container.decoded_position()
+    }
+
+    pub(in crate::archive) fn is_compressed(&self) -> bool {
+        self.container.is_compressed()
     }
 
     pub(in crate::archive) fn left(&self) -> u64 {
@@ -47,37 +77,28 @@ impl<R: Read> Stream<R> {
         self.ending
     }
 
+    pub(super) fn header_end(&self) -> u64 {
+        self.header_end
+    }
+
     fn data(&self) -> &[u8] {
-        match &self.member {
-            Some(member) if self.is_gzip => member.buffer.data(),
-            _ => self.input.buffer.data(),
-        }
+        self.container.data()
     }
 
     fn advance(&mut self, count: usize) {
-        match &mut self.member {
-            Some(member) if self.is_gzip => member.buffer.consume(count),
-            _ => self.input.buffer.consume(count),
-        }
+        self.container.advance(count);
     }
 
-    /// Buffers more data. Returns false at the end of the gzip member or of the plain file.
-    fn more(&mut self) -> Result<bool, ErrorKind> {
-        match &mut self.member {
-            Some(member) if self.is_gzip => member.more(&mut self.input),
-            _ => self.input.more(),
-        }
-    }
-
+    /// The data, with at least `count` bytes unless the member or the plain file ends first.
     fn peek(&mut self, count: usize) -> Result<&[u8], ErrorKind> {
-        while self.data().len() < count && self.more()? {}
+        while self.data().len() < count && self.container.more()? {}
         Ok(self.data())
     }
 
-    /// How many blanks and line ends the data begins with.
-    fn blanks(&mut self) -> Result<usize, ErrorKind> {
+    /// How many bytes the data begins with that pass `test`.
+    fn run(&mut self, test: impl Fn(&u8) -> bool) -> Result<usize, ErrorKind> {
         let mut count = 0;
-        while self.peek(count + 1)?.get(count).is_some_and(u8::is_ascii_whitespace) {
+        while self.peek(count + 1)?.get(count).is_some_and(&test) {
             count += 1;
             if count > self.limit {
                 return Err(ErrorKind::HeadersTooLarge { limit: self.limit });
@@ -88,26 +109,23 @@ impl<R: Read> Stream<R> {
 
     /// Moves past the blank lines between two records, and says whether the archive goes on.
     pub(in crate::archive) fn seek_record(&mut self) -> Result<bool, ErrorKind> {
-        self.is_gzip = false;
-        let blanks = self.blanks()?;
-        self.advance(blanks);
-        Ok(!self.data().is_empty())
+        self.container.skip_blanks()
     }
 
     /// Reads the header of the record that begins here, without consuming it. An empty member has none.
     pub(in crate::archive) fn begin(&mut self, header: &mut RecordHeader) -> Result<bool, ErrorKind> {
-        let start = self.input.peek(gzip::MAGIC.len())?;
-        self.is_gzip = start.iter().zip(gzip::MAGIC).all(|(byte, magic)| byte == magic);
-        if self.is_gzip {
-            self.member.get_or_insert_with(Member::new).begin(&mut self.input, self.limit)?;
-            let blanks = self.blanks()?;
+        self.container.open()?;
+        if self.is_compressed() {
+            let blanks = self.run(u8::is_ascii_whitespace)?;
             self.advance(blanks);
             if self.data().is_empty() {
                 return Ok(false);
             }
         }
-        let is_warc = record_header::is_warc(self.peek(OPENING_LENGTH)?);
+        while self.data().len() < OPENING_LENGTH && self.container.more_of_record()? {}
+        let is_warc = record_header::is_warc(self.data());
         let (size, is_whole) = self.section(0, u64::MAX, !is_warc)?;
+        self.header_end = if self.is_compressed() { 0 } else { self.position() + size as u64 };
         let bytes = &self.data()[..size];
         if !is_whole {
             return Err(if record_header::may_open_record(bytes) { ErrorKind::Truncated } else { ErrorKind::NoRecord });
@@ -120,6 +138,7 @@ impl<R: Read> Stream<R> {
             false if header.kind() == "warcinfo" => b"",
             false => b"\n",
         };
+        self.last = 0;
         self.left = header.content_length.checked_add(size as u64).ok_or(ErrorKind::WrongLength)?;
         Ok(true)
     }
@@ -143,7 +162,7 @@ impl<R: Read> Stream<R> {
             if within > self.limit {
                 return Err(ErrorKind::HeadersTooLarge { limit: self.limit });
             }
-            if within as u64 == end || !self.more()? {
+            if within as u64 == end || !self.container.more_of_record()? {
                 return Ok((scanned - start, false));
             }
         }
@@ -160,13 +179,24 @@ impl<R: Read> Stream<R> {
     }
 
     fn early_end(&self) -> ErrorKind {
-        if self.is_gzip { ErrorKind::WrongLength } else { ErrorKind::CutShort }
+        if self.is_compressed() { ErrorKind::WrongLength } else { ErrorKind::CutShort }
+    }
+
+    /// Refuses a plain record that runs past the end of the file, if that has been met before.
+    pub(in crate::archive) fn check_fit(&self) -> Result<(), ErrorKind> {
+        let room = self.container.input.size().map(|size| size.saturating_sub(self.position()));
+        if !self.is_compressed() && room.is_some_and(|room| self.left > room) {
+            Err(ErrorKind::CutShort)
+        } else {
+            Ok(())
+        }
     }
 
     /// At least `count` of the record's next bytes, or all that are left.
     pub(in crate::archive) fn content(&mut self, count: usize) -> Result<&[u8], ErrorKind> {
         let count = self.left.min(count as u64) as usize;
-        let length = self.peek(count)?.len();
+        while self.data().len() < count && self.container.more_of_record()? {}
+        let length = self.data().len();
         match length < count {
             true => Err(self.early_end()),
             false => Ok(&self.data()[..self.left.min(length as u64) as usize]),
@@ -175,6 +205,9 @@ impl<R: Read> Stream<R> {
 
     /// Moves past bytes of the record that have been looked at.
     pub(in crate::archive) fn consume(&mut self, count: usize) {
+        if count > 0 {
+            self.last = self.data()[count - 1];
+        }
         self.advance(count);
         self.left -= count as u64;
     }
@@ -192,37 +225,69 @@ impl<R: Read> Stream<R> {
 
     /// Checks that the record ends where its content does. The position is then the end of the
     /// member, or of the content if there is no gzip.
-    pub(in crate::archive) fn finish(&mut self) -> Result<(), ErrorKind> {
-        if self.is_gzip {
-            return self.finish_member();
-        }
+    pub(in crate::archive) fn finish(&mut self) -> Result<Ending, ErrorKind> {
         // WARC's two line ends prove the end of a record. ARC's single one is too common in a payload to do so.
-        let (ending, is_arc) = (self.ending, self.ending.len() <= 1);
-        if !is_arc && self.peek(ending.len())?.starts_with(ending) {
+        let (expected, is_arc) = (self.ending, self.ending.len() <= 1);
+        if !is_arc && !self.is_compressed() && self.peek(expected.len())?.starts_with(expected) {
+            return Ok(Ending::default());
+        }
+        // Crawlers have written too few and too many line ends, and padding after them. The record is accepted if
+        // the end of the member, the end of the file or another record follows.
+        let blanks = self.run(u8::is_ascii_whitespace)?;
+        let ending = Ending {
+            lacking: expected.len() as i64 - blanks as i64,
+            splits_line_end: self.last == b'\r' && matches!(&self.data()[..blanks], b"\n" | b"\n\r\n") && !is_arc,
+        };
+        let has_line_end = self.data()[..blanks].contains(&b'\n');
+        let gap = match has_line_end && self.data().len() > blanks {
+            true => self.run(|&byte| matches!(byte, 0..=0x1E | b' ' | 0x7F | 0xFF))?,
+            false => blanks,
+        };
+        if self.is_compressed() {
+            return self.finish_member(gap).map(|()| ending);
+        }
+        let next = &self.peek(gap + OPENING_LENGTH)?[gap..];
+        let is_record = match (is_arc, has_line_end) {
+            (false, _) => record_header::may_open_warc(next),
+            (true, true) => record_header::may_open_record(next),
+            // Any tail of a scheme is a scheme, so a URL that has lost its first bytes would pass for one.
+            (true, false) => record_header::has_usual_scheme(next),
+        };
+        if next.is_empty() || is_record { Ok(ending) } else { Err(ErrorKind::WrongLength) }
+    }
+
+    fn finish_member(&mut self, gap: usize) -> Result<(), ErrorKind> {
+        if self.data().len() == gap {
+            self.advance(gap);
             return Ok(());
         }
-        // Crawlers have written too few and too many line ends, so the record is accepted if another record or the
-        // end of the file follows.
-        let blanks = self.blanks()?;
-        let (gap, next) = self.peek(blanks + OPENING_LENGTH)?.split_at(blanks);
-        let is_record = if is_arc { record_header::may_open_record(next) } else { record_header::may_open_warc(next) };
-        match next.is_empty() || (is_record && (ending.is_empty() || gap.ends_with(b"\n"))) {
-            true => Ok(()),
+        match record_header::begins_record(&self.peek(gap + MAX_LINE_SEARCH)?[gap..]) {
+            true => Err(ErrorKind::SingleMember),
             false => Err(ErrorKind::WrongLength),
         }
     }
 
-    fn finish_member(&mut self) -> Result<(), ErrorKind> {
-        let blanks = self.blanks()?;
-        if self.data().len() == blanks {
-            self.advance(blanks);
+    /// Refuses a plain WARC record whose length reaches to a blank line inside the next one, which
+    /// [`finish`](Self::finish) takes for its end.
+    pub(in crate::archive) fn check_overrun(&mut self, content_length: u64) -> Result<(), ErrorKind> {
+        let ending = self.ending.len();
+        if self.is_compressed() || ending <= 1 {
             return Ok(());
         }
-        let next = &self.peek(blanks + MAX_LINE_SEARCH)?[blanks..];
-        let line = crate::text::first_line(next);
-        match record_header::is_warc(line) || (line.ends_with(b"\n") && RecordHeader::default().parse(line).is_ok()) {
-            true => Err(ErrorKind::SingleMember),
-            false => Err(ErrorKind::WrongLength),
+        let next = self.peek(ending + OPENING_LENGTH)?;
+        if record_header::may_open_warc(next[..next.len().min(ending + OPENING_LENGTH)].trim_ascii_start()) {
+            return Ok(());
+        }
+        let behind = self.container.input.behind();
+        let tail = &behind[behind.len().saturating_sub(content_length.min(TAIL as u64) as usize)..];
+        let Some(start) = memchr::memmem::rfind(tail, b"WARC/1.") else {
+            return Ok(());
+        };
+        let (inner, mut header) = (&tail[start..], RecordHeader::default());
+        let size = memchr::memmem::find(inner, self.ending).unwrap_or(inner.len());
+        match header.parse(&inner[..size]).is_ok() && header.content_length > (inner.len() - size) as u64 {
+            true => Err(ErrorKind::WrongLength),
+            false => Ok(()),
         }
     }
 
@@ -236,24 +301,7 @@ impl<R: Read> Stream<R> {
         self.advance(line);
         match self.finish() {
             Err(ErrorKind::WrongLength) => Ok(false),
-            ended => ended.map(|()| true),
-        }
-    }
-
-    /// Moves to the end of a record that was refused, and says whether that could be found.
-    pub(in crate::archive) fn abandon(&mut self) -> Result<bool, ErrorKind> {
-        if !self.is_gzip {
-            self.drain(|_| {})?;
-            return match self.finish() {
-                Err(ErrorKind::WrongLength) => self.skip_stray(MAX_LINE_SEARCH),
-                ended => ended.map(|()| true),
-            };
-        }
-        loop {
-            self.advance(self.data().len());
-            if !self.more()? {
-                return Ok(true);
-            }
+            ended => ended.map(|_| true),
         }
     }
 }

@@ -5,8 +5,12 @@ use super::request_keys::{CapturedRequest, Pairing};
 use super::to_capture::{self, IndexedRecord};
 use crate::Capture;
 use crate::archive::error::{Error, ErrorKind};
+use crate::archive::format::buffer::{Input, Seek};
+use crate::archive::format::container::Container;
 use crate::archive::format::header_fields::Headers;
+use crate::archive::format::http::Http;
 use crate::archive::format::record_header::{PAYLOAD_DIGEST, RecordHeader};
+use crate::archive::format::recovery::{Recovery, Refusal};
 use crate::archive::format::stream::Stream;
 use crate::value::{Algorithm, Hasher};
 use std::collections::VecDeque;
@@ -21,31 +25,28 @@ const MAX_STRAY_BYTES: usize = 4;
 /// The captures of one archive, from [`Indexer::index`].
 ///
 /// A capture comes only once its record has proved whole, and a record that is not gives an error in
-/// its place. The captures go on after an error where the next record can be found, as it always
-/// can after a sound gzip member, and end otherwise.
+/// its place. The captures then go on with the next record that can be found, and [`Error::skipped`]
+/// tells what lay between. Only a failure of the reader ends them early.
 #[must_use = "nothing is read until the captures are asked for"]
 pub struct Captures<R> {
     options: Indexer,
     filename: String,
     stream: Stream<R>,
-    state: State,
+    is_ended: bool,
+    recovery: Recovery,
+    /// A damaged record that has yet to be left.
+    refusal: Option<Refusal>,
+    /// An error that is held back until the next record shows how much was skipped.
+    damage: Option<Error>,
+    /// The size of the current record's header, or 0 until that has been read.
+    header_size: usize,
     /// Where the current record begins.
     offset: u64,
     header: RecordHeader,
-    http: Headers,
+    http: Http,
     /// A request or response that is held back, because the next record may be its other half.
     waiting: Option<Entry>,
     ready: VecDeque<Result<Capture, Error>>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum State {
-    BetweenRecords,
-    /// The end of the record is in doubt: after a failure, only a gzip member's end can lead to the next record.
-    Framing,
-    /// The record's length is known: after a failure, the record can be skipped.
-    Reading,
-    Ended,
 }
 
 /// What a record adds to the index.
@@ -60,80 +61,98 @@ struct Entry {
 impl Indexer {
     /// The captures of one archive, which the index will know as `filename`. It is read on this
     /// thread, and needs no buffer.
+    ///
+    /// A stream cannot seek, so records that a damaged one has run over are found only in its last
+    /// 128 KiB. [`index_sources`](Self::index_sources) has no such bound.
     pub fn index<R: Read>(&self, filename: impl Into<String>, archive: R) -> Captures<R> {
-        Captures::new(self.clone(), filename.into(), archive)
+        Captures::new(self.clone(), filename.into(), archive, None)
     }
 }
 
 impl<R: Read> Captures<R> {
-    fn new(options: Indexer, filename: String, archive: R) -> Self {
+    pub(super) fn new(options: Indexer, filename: String, archive: R, seek: Option<Seek<R>>) -> Self {
+        let container = Container::new(Input::whole(archive, seek), options.limits);
         Self {
-            stream: Stream::new(archive, u64::MAX, options.limits.archive_header),
+            stream: Stream::new(container, options.limits.archive_header),
             options,
             filename,
-            state: State::BetweenRecords,
+            is_ended: false,
+            recovery: Recovery::default(),
+            refusal: None,
+            damage: None,
+            header_size: 0,
             offset: 0,
             header: RecordHeader::default(),
-            http: Headers::default(),
+            http: Http(Headers::default()),
             waiting: None,
             ready: VecDeque::new(),
         }
     }
 
     fn read_record(&mut self) -> Result<Entry, ErrorKind> {
-        // A refused record is skipped here rather than when it failed, so that its error is reported without
-        // waiting for the skip.
-        if std::mem::replace(&mut self.state, State::Ended) == State::Reading && !self.stream.abandon()? {
+        if let Some(refusal) = self.refusal.take() {
+            self.recovery.resume(&mut self.stream, refusal)?;
+        }
+        (self.offset, self.header_size) = (self.stream.position(), 0);
+        self.is_ended = !self.stream.seek_record()?;
+        self.offset = self.stream.position();
+        let has_record = !self.is_ended && self.stream.begin(&mut self.header)?;
+        if (has_record || self.is_ended) && self.damage.is_some() {
+            self.ready.extend(self.damage.take().map(|error| Err(error.skipping_to(self.offset))));
+        }
+        if !has_record {
             return Ok(Entry::default());
         }
-        self.state = State::Framing;
-        self.offset = self.stream.position();
-        if !self.stream.seek_record()? {
-            self.state = State::Ended;
-            return Ok(Entry::default());
-        }
-        self.offset = self.stream.position();
-        let entry = if self.stream.begin(&mut self.header)? { self.read_content()? } else { Entry::default() };
-        self.state = State::BetweenRecords;
-        Ok(entry)
+        self.header_size = self.header.size;
+        self.recovery.learn(&self.stream, &self.header);
+        self.read_content()
     }
 
     fn read_content(&mut self) -> Result<Entry, ErrorKind> {
-        let Self { options, stream, header, http, state, offset, .. } = self;
+        let Self { options, stream, header, http, offset, .. } = self;
+        let decoded_offset = stream.is_compressed().then(|| stream.decoded_position());
         stream.consume(header.size);
-        let is_indexed = to_capture::is_indexed(header);
+        stream.check_fit()?;
+        let is_indexed = to_capture::is_indexed(header, options);
         let request_style = options.request_style.filter(|_| header.kind() == "request");
-        *state = State::Reading;
-        http.clear();
-        if (is_indexed || request_style.is_some()) && header.is_http_by_scheme() {
-            let lines = stream.header_lines(0)?;
-            let size = lines.len();
-            http.parse(lines);
-            stream.consume(size);
+        if is_indexed || request_style.is_some() {
+            let head = http.read(header, stream)?;
+            stream.consume(head);
         }
-        *state = State::Framing;
-        let pairing = options.request_style.and_then(|style| Pairing::of(header, style));
-        let request =
-            request_style.map(|style| CapturedRequest::read(http, stream, style, options.limits.request_body));
-        let request = request.transpose()?.flatten();
-
+        let payload_length = stream.left();
         let lacks_digest = is_indexed && header.kind() != "revisit" && header.fields.get(PAYLOAD_DIGEST).is_none();
         let mut hasher = lacks_digest.then(|| Hasher::new(Algorithm::Sha1)).transpose().map_err(ErrorKind::Io)?;
-        let payload_length = stream.left();
-        stream.drain(|bytes| hasher.iter_mut().for_each(|hasher| hasher.update(bytes)))?;
-        *state = State::Reading;
-        match stream.finish() {
-            Err(ErrorKind::WrongLength) if !is_indexed && stream.skip_stray(MAX_STRAY_BYTES)? => {}
-            ended => ended?,
-        }
+        let mut hash = |bytes: &[u8]| hasher.iter_mut().for_each(|hasher| hasher.update(bytes));
 
-        let mut entry = Entry { offset: *offset, capture: None, request, pairing };
-        if is_indexed {
-            let record = IndexedRecord { header, http, computed_digest: hasher.map(Hasher::finish), payload_length };
-            let capture = entry.capture.insert(record.capture(options)?);
-            capture.set_length(stream.position() - *offset).set_offset(*offset).set_filename(&*self.filename);
+        let pairing = options.request_style.and_then(|_| Pairing::of(header));
+        let limit = options.limits.request_body;
+        let request = request_style.map(|style| CapturedRequest::read(http.headers(), stream, style, limit, &mut hash));
+        let request = request.transpose()?.flatten();
+        stream.drain(hash)?;
+        let ending = match stream.finish() {
+            Err(ErrorKind::WrongLength) if !is_indexed && stream.skip_stray(MAX_STRAY_BYTES)? => Default::default(),
+            ended => ended?,
+        };
+        stream.check_overrun(header.content_length)?;
+
+        let (offset, end) = (*offset, stream.position());
+        if !is_indexed {
+            return Ok(Entry { offset, capture: None, request, pairing });
         }
-        Ok(entry)
+        let computed_digest = hasher.map(Hasher::finish);
+        let record = IndexedRecord { header, http, computed_digest, payload_length, decoded_offset };
+        match ending.check(|| http.excess(payload_length)).and_then(|()| record.capture(options)) {
+            Ok(mut capture) => {
+                capture.set_length(end - offset).set_offset(offset).set_filename(&*self.filename);
+                Ok(Entry { offset, capture: Some(capture), request, pairing })
+            }
+            // The end of the record is known, so nothing has to be searched for.
+            Err(kind) => {
+                self.settle(Entry::default());
+                self.ready.push_back(Err(Error::new(&self.filename, offset, kind).skipping_to(end)));
+                Ok(Entry::default())
+            }
+        }
     }
 
     /// Pairs `entry` with the waiting record if they belong together, and queues each capture that no later record
@@ -146,8 +165,11 @@ impl<R: Read> Captures<R> {
                 .zip(entry.pairing.as_ref())
                 .is_some_and(|(first, next)| first.pairs_with(next, style))
             {
-                let (asked, answer) =
-                    if entry.capture.is_some() { (&waiting, &mut entry) } else { (&entry, &mut waiting) };
+                let (asked, answer) = if waiting.pairing.as_ref().is_some_and(|it| it.is_request) {
+                    (&waiting, &mut entry)
+                } else {
+                    (&entry, &mut waiting)
+                };
                 if let (Some(request), Some(capture)) = (&asked.request, &mut answer.capture)
                     && !request.apply(capture, style, self.options.profile)
                 {
@@ -164,18 +186,25 @@ impl<R: Read> Captures<R> {
         }
     }
 
-    /// Queues the error of the current record, and decides whether reading can go on.
+    /// Notes the error of the current record. One in what only looked like a record adds to the damage before it.
     fn refuse(&mut self, kind: ErrorKind) {
-        self.state = match (&kind, self.state) {
-            (_, State::Ended) => State::Ended,
-            (ErrorKind::NoDate | ErrorKind::WrongLength | ErrorKind::HeadersTooLarge { .. }, State::Reading) => {
-                State::Reading
-            }
-            (ErrorKind::WrongLength, _) if self.stream.is_gzip() => State::Reading,
-            _ => State::Ended,
-        };
         self.settle(Entry::default());
-        self.ready.push_back(Err(Error::new(&self.filename, self.offset, kind)));
+        let error = |kind| Error::new(&self.filename, self.offset, kind);
+        match kind {
+            ErrorKind::Io(_) => {
+                self.ready.extend(self.damage.take().into_iter().chain([error(kind)]).map(Err));
+                self.is_ended = true;
+                return;
+            }
+            // The skip may be long, so this is also told at once.
+            ErrorKind::HeadersTooLarge { limit } if self.damage.is_none() => {
+                self.ready.push_back(Err(error(ErrorKind::HeadersTooLarge { limit })));
+            }
+            _ => {}
+        }
+        let is_endless = matches!(kind, ErrorKind::HeadersTooLarge { .. } | ErrorKind::Truncated);
+        self.refusal = Some(Refusal { offset: self.offset, header_size: self.header_size, is_endless });
+        self.damage.get_or_insert_with(|| error(kind));
     }
 }
 
@@ -183,7 +212,7 @@ impl<R: Read> Iterator for Captures<R> {
     type Item = Result<Capture, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        while self.ready.is_empty() && self.state != State::Ended {
+        while self.ready.is_empty() && !self.is_ended {
             match self.read_record() {
                 Ok(entry) => self.settle(entry),
                 Err(kind) => self.refuse(kind),

@@ -4,6 +4,7 @@ use super::captures::Captures;
 use super::indexer::Indexer;
 use crate::Capture;
 use crate::archive::error::{Error, ErrorKind};
+use crate::source::Source;
 use std::collections::VecDeque;
 use std::io::{self, Read};
 use std::sync::mpsc::{self, SyncSender};
@@ -14,11 +15,38 @@ const BATCH: usize = 256 << 10;
 const BATCHES: usize = 128;
 
 type Item = Result<Capture, Error>;
-type Archive = Box<dyn Read + Send>;
 type Opened<'a> = Box<dyn Iterator<Item = (String, io::Result<Archive>)> + Send + 'a>;
 type Running = Box<dyn Iterator<Item = Item> + Send>;
 
-/// The captures of several archives in their order, from [`Indexer::index_all`].
+enum Archive {
+    Stream(Box<dyn Read + Send>),
+    /// A source, and the position in it.
+    Source(Box<dyn Source>, u64),
+}
+
+impl Archive {
+    fn captures(self, options: &Indexer, name: String) -> Captures<Self> {
+        let seek = matches!(self, Self::Source(..)).then_some(Self::seek as _);
+        Captures::new(options.clone(), name, self, seek)
+    }
+
+    fn seek(&mut self, target: u64) {
+        if let Self::Source(_, position) = self {
+            *position = target;
+        }
+    }
+}
+
+impl Read for Archive {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self {
+            Self::Stream(stream) => stream.read(buffer),
+            Self::Source(source, position) => source.read_at(*position, buffer).inspect(|&it| *position += it as u64),
+        }
+    }
+}
+
+/// The captures of several archives in their order, from [`Indexer::index_all`] or [`Indexer::index_sources`].
 ///
 /// An error that ends one archive does not affect the others. When this is dropped, each thread
 /// stops at its next batch of captures.
@@ -55,7 +83,24 @@ impl Indexer {
         N: Into<String>,
         R: Read + Send + 'static,
     {
-        let archives = archives.into_iter().map(|(name, opened)| (name.into(), opened.map(|it| Box::new(it) as _)));
+        let archives =
+            archives.into_iter().map(|(name, opened)| (name.into(), opened.map(|it| Archive::Stream(Box::new(it)))));
+        AllCaptures::new(self.clone(), Box::new(archives))
+    }
+
+    /// As [`index_all`](Self::index_all), for archives that can be read at any position, such as files or
+    /// the entries of a [`Wacz`](crate::source::Wacz). After a damaged record it can go back any distance, and so
+    /// finds the records that a far too large length has run over.
+    pub fn index_sources<'a, N, S>(
+        &self,
+        archives: impl IntoIterator<Item = (N, io::Result<S>), IntoIter: Send + 'a>,
+    ) -> AllCaptures<'a>
+    where
+        N: Into<String>,
+        S: Source + 'static,
+    {
+        let archives =
+            archives.into_iter().map(|(name, opened)| (name.into(), opened.map(|it| Archive::Source(Box::new(it), 0))));
         AllCaptures::new(self.clone(), Box::new(archives))
     }
 }
@@ -76,8 +121,8 @@ impl Iterator for AllCaptures<'_> {
                 && let Some((name, opened)) = self.archives.next()
             {
                 self.running.push_back(match opened {
-                    Ok(archive) if self.threads == 1 => Box::new(self.options.index(name, archive)),
-                    Ok(archive) => in_background(self.options.index(name, archive)),
+                    Ok(archive) if self.threads == 1 => Box::new(archive.captures(&self.options, name)),
+                    Ok(archive) => in_background(archive.captures(&self.options, name)),
                     Err(error) => Box::new(iter::once(Err(Error::new(&name, 0, ErrorKind::Io(error))))),
                 });
             }

@@ -2,7 +2,7 @@
 
 use crate::Capture;
 use crate::archive::error::ErrorKind;
-use crate::archive::format::chunks::{self, ChunkDecoder};
+use crate::archive::format::chunks::{ChunkDecoder, Verdict};
 use crate::archive::format::header_fields::Headers;
 use crate::archive::format::record_header::RecordHeader;
 use crate::archive::format::stream::Stream;
@@ -12,28 +12,37 @@ use std::io::Read;
 
 /// The header fields by which a request record and its response are paired.
 pub(super) struct Pairing {
-    is_request: bool,
+    pub(super) is_request: bool,
     url: Option<String>,
     id: Option<String>,
-    concurrent_to: Option<String>,
+    concurrent_to: Vec<String>,
 }
 
 impl Pairing {
-    pub(super) fn of(header: &RecordHeader, style: RequestStyle) -> Option<Self> {
-        let field = |name| header.fields.get(name).map(String::from);
+    pub(super) fn of(header: &RecordHeader) -> Option<Self> {
         let is_request = match header.kind() {
             "request" => true,
-            "response" => false,
-            "revisit" if style != RequestStyle::CdxjIndexer => false,
+            "response" | "revisit" => false,
             _ => return None,
         };
         let url = header.url().map(Into::into);
-        Some(Self { is_request, url, id: field("WARC-Record-ID"), concurrent_to: field("WARC-Concurrent-To") })
+        let id = header.fields.get("WARC-Record-ID").map(Into::into);
+        Some(Self {
+            is_request,
+            url,
+            id,
+            concurrent_to: header.fields.all("WARC-Concurrent-To").map(Into::into).collect(),
+        })
     }
 
     pub(super) fn pairs_with(&self, next: &Self, style: RequestStyle) -> bool {
-        let points_ahead = style != RequestStyle::CdxjIndexer && self.concurrent_to == next.id;
-        self.is_request != next.is_request && self.url == next.url && (next.concurrent_to == self.id || points_ahead)
+        let points_ahead = style != RequestStyle::CdxjIndexer && self.names(next);
+        self.is_request != next.is_request && self.url == next.url && (next.names(self) || points_ahead)
+    }
+
+    /// Records that have no IDs and no links are paired by their place alone.
+    fn names(&self, other: &Self) -> bool {
+        other.id.as_ref().map_or(self.concurrent_to.is_empty(), |id| self.concurrent_to.contains(id))
     }
 }
 
@@ -46,19 +55,20 @@ pub(super) struct CapturedRequest {
 }
 
 impl CapturedRequest {
-    /// Reads the body that `stream` stands at, if the method calls for that.
+    /// Reads the body that `stream` stands at, if the method calls for that, and shows it to `each`.
     pub(super) fn read(
         http: &Headers,
         stream: &mut Stream<impl Read>,
         style: RequestStyle,
         limit: usize,
+        each: impl FnMut(&[u8]),
     ) -> Result<Option<Self>, ErrorKind> {
         let method = http.first_line().split(' ').next().unwrap_or_default();
         let is = |name| method.eq_ignore_ascii_case(name);
         if is("") || is("GET") || (style == RequestStyle::CdxjIndexer && !is("POST") && !is("PUT")) {
             return Ok(None);
         }
-        let body = if stream.left() <= limit as u64 { read_body(http, stream, limit)? } else { None };
+        let body = if stream.left() <= limit as u64 { read_body(http, stream, limit, each)? } else { None };
         Ok(Some(Self {
             method: method.into(),
             content_type: http.get("Content-Type").unwrap_or_default().into(),
@@ -81,13 +91,22 @@ impl CapturedRequest {
 }
 
 /// The body as warcio gives it to the tools: decoded, and only then cut to its `Content-Length`.
-fn read_body(http: &Headers, stream: &mut Stream<impl Read>, limit: usize) -> Result<Option<Vec<u8>>, ErrorKind> {
-    let is_chunked = http.get("Transfer-Encoding") == Some("chunked") && chunks::are_present(stream, 0)?;
-    let (mut body, mut chunks) = (Vec::new(), ChunkDecoder::default());
-    stream.drain(|bytes| match is_chunked {
-        true => chunks.feed(bytes, |payload| body.extend_from_slice(payload)),
-        false => body.extend_from_slice(bytes),
-    })?;
+fn read_body(
+    http: &Headers,
+    stream: &mut Stream<impl Read>,
+    limit: usize,
+    mut each: impl FnMut(&[u8]),
+) -> Result<Option<Vec<u8>>, ErrorKind> {
+    let mut body = Vec::new();
+    stream.drain(|bytes| body.extend_from_slice(bytes))?;
+    each(&body);
+    if http.get("Transfer-Encoding") == Some("chunked") {
+        let (mut joined, mut chunks) = (Vec::new(), ChunkDecoder::default());
+        chunks.feed(&body, |payload| joined.extend_from_slice(payload));
+        if chunks.verdict() != Verdict::NotChunked {
+            body = joined;
+        }
+    }
     let inflate = |decoder: &mut dyn Read| {
         let mut inflated = Vec::new();
         decoder.take((limit as u64).saturating_add(1)).read_to_end(&mut inflated).ok().map(|_| inflated)

@@ -1,0 +1,46 @@
+//! The dates that crawlers write where the standards ask for another form.
+
+use crate::value::Timestamp;
+
+/// A date in any punctuation, read by the lengths of its numbers. One of another shape is refused rather than
+/// guessed at, and an impossible one, such as 30 February, is kept.
+pub(super) fn parse(text: &str) -> Option<Timestamp> {
+    Timestamp::parse_form(text.as_bytes()).or_else(|| Timestamp::parse_form(respell(text)?.as_bytes()))
+}
+
+/// The date in W3CDTF.
+fn respell(text: &str) -> Option<String> {
+    let text = text.to_ascii_uppercase();
+    let text = ["Z", "UTC", "GMT"].iter().find_map(|zone| text.strip_suffix(zone)).unwrap_or(&text);
+    // A minus is a zone's only where the time before it is not written with hyphens too.
+    let zone_at = text.rfind('+').or_else(|| {
+        let at = text.rfind('-')?;
+        let time = text[..at].trim_end().rsplit(['T', ' ']).next()?;
+        (at > 12 && !time.contains('-')).then_some(at)
+    });
+    let (local, zone) = text.split_at(zone_at.unwrap_or(text.len()));
+    let zone = match zone.replace(':', "") {
+        zone if zone.is_empty() => "Z".into(),
+        zone if zone.len() == 3 => zone + ":00",
+        zone => format!("{}:{}", zone.get(..3)?, zone.get(3..)?),
+    };
+    let numbers: Vec<_> = local.split(['-', '/', ':', '.', ',', '_', ' ', 'T']).filter(|it| !it.is_empty()).collect();
+    if !numbers.iter().all(|number| number.bytes().all(|byte| byte.is_ascii_digit())) {
+        return None;
+    }
+    let digits = match Vec::from_iter(numbers.iter().map(|it| it.len()))[..] {
+        [12 | 14..=23] | [14, _] | [8, 4 | 6] | [8, 6, _] | [8, 2, 2, 2] | [4, 2, 2, 6] => numbers.concat(),
+        [4, 1..=2, 1..=2, 1..=2, 1..=2] | [4, 1..=2, 1..=2, 1..=2, 1..=2, 1..=2] => {
+            numbers.iter().map(|number| format!("{number:0>2}")).collect()
+        }
+        [4, 2, 2, 2, 2, 2, _] if local.contains(['.', ',']) || local.matches(':').count() == 3 => numbers.concat(),
+        _ => return None,
+    };
+    let mut spelled = String::new();
+    for (at, digit) in digits.chars().take(23).enumerate() {
+        let marks = [(4, '-'), (6, '-'), (8, 'T'), (10, ':'), (12, ':'), (14, '.')];
+        spelled.extend(marks.iter().find(|(before, _)| *before == at).map(|(_, mark)| mark));
+        spelled.push(digit);
+    }
+    Some(spelled + &zone)
+}
