@@ -1,7 +1,10 @@
 //! Fetching from WARC and ARC files, and indexing them.
 
 mod damage;
+mod faults;
 mod fetch;
 mod indexing;
 mod peers;
+mod properties;
+mod replay;
 mod revisits;

@@ -79,8 +79,16 @@ fn every_capture_of_the_corpus_is_fetched_resolved_and_verified() {
 #[test]
 #[ignore = "needs cdxj-indexer"]
 fn odd_archives_are_indexed_as_cdxj_indexer_does() {
-    // The tool takes these lines apart at the wrong spaces, and writes URLs that were never captured.
-    let is_misread = |name: &str| name.starts_with("arc-v2") || name.starts_with("arc-mime-space");
+    // The corrections that the manual lists: how many lines only the tool has, and how many only we have.
+    let corrections = |name: &str| match name.trim_end_matches(".gz") {
+        "arc-v2" | "arc-mime-space" => (1, 1),
+        "arc" | "status" | "status-blank-first" | "status-continue" | "url-brackets" | "url-upper" => (1, 1),
+        "http-none" => (2, 2),
+        "url-schemes" => (5, 5),
+        "kinds" => (0, 1),
+        "url-empty" | "url-none" | "url-none-metadata" => (1, 0),
+        _ => (0, 0),
+    };
     // With request keys it computes a missing digest of no bytes at all, and a capture holds no `null`.
     let mended = |index: &str| {
         let index = index.replace(sha1("").as_str(), sha1("hello").as_str());
@@ -91,7 +99,10 @@ fn odd_archives_are_indexed_as_cdxj_indexer_does() {
     let plain = cdxj_indexer(folder.path(), &[]);
     assert!(plain.values().flatten().count() > 100);
     for (name, theirs) in plain.iter().filter_map(|(name, index)| index.as_ref().map(|index| (name, index))) {
-        assert_eq!(index_warc(&folder.path().join(name), &[]).text() == theirs, !is_misread(name), "{name}");
+        let ran = index_warc(&folder.path().join(name), &[]);
+        let only = |one: &str, other: &str| one.lines().filter(|line| !other.lines().any(|it| it == *line)).count();
+        assert_eq!((only(theirs, ran.text()), only(ran.text(), theirs)), corrections(name), "{name}");
+        assert!(ran.text() == theirs || corrections(name) != (0, 0), "{name}");
     }
     for (name, theirs) in cdxj_indexer(folder.path(), &["--post-append"]) {
         if name.starts_with("post-") {
@@ -99,6 +110,17 @@ fn odd_archives_are_indexed_as_cdxj_indexer_does() {
             let ours = ours
                 .text()
                 .replace(sha1(http("Content-Type: text/html\r\n", "hello")).as_str(), sha1("hello").as_str());
+            // The tool does not key the revisit of a POST, and reads only the first `WARC-Concurrent-To`.
+            let is_corrected = |at, line: &str| {
+                line.contains("warc/revisit") || (at, name.trim_end_matches(".gz")) == (0, "post-two-links")
+            };
+            let unkeyed = |(at, line): (usize, &str)| match is_corrected(at, line) {
+                true => {
+                    line.replace("?__wb_method=post&a=1", "").replace(r#", "requestBody": "a=1", "method": "POST""#, "")
+                }
+                false => line.into(),
+            };
+            let ours = String::from_iter(ours.split_inclusive('\n').enumerate().map(unkeyed));
             assert_eq!(ours, mended(&theirs.unwrap()), "{name}");
         }
     }

@@ -60,3 +60,19 @@ fn index_warc_keeps_the_lines_before_a_damaged_record() {
     assert!(ran.stderr.starts_with(&format!("-: offset {}: the record is truncated", members[0].len())));
     assert_eq!(example("index_warc", &[&"no-such.warc"], b"").status, 2);
 }
+
+#[test]
+fn fetch_warns_of_an_index_that_may_hide_captures_and_goes_on() {
+    let odd_key = r#"org,example)/ 20240102030405 {"url": "http://elsewhere.example/z"}"#;
+    for (name, content, warning) in [
+        ("b.cdxj.gz", gzip(format!("{odd_key}\n").as_bytes())[..20].to_vec(), "left out of the search"),
+        ("b.cdxj", format!("{odd_key}\n").into(), "key"),
+    ] {
+        let folder = collection();
+        fs::rename(folder.path().join("index"), folder.path().join("a.cdxj")).unwrap();
+        fs::write(folder.path().join(name), content).unwrap();
+        let ran = example("fetch", &[&folder.path(), &URL, &"--payload"], b"");
+        assert_eq!((ran.status, ran.text()), (1, "hello world"), "{name}: {}", ran.stderr);
+        assert!(ran.stderr.contains(name) && ran.stderr.contains(warning), "{}", ran.stderr);
+    }
+}

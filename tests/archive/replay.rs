@@ -1,0 +1,99 @@
+//! Choosing a capture, and decoding its payload.
+
+use crate::support::archive::*;
+use crate::support::gzip;
+use cdxkit::archive::{Archives, ErrorKind, Indexer};
+use cdxkit::source::Deferred;
+use cdxkit::value::Location;
+use cdxkit::{Format, Index, IndexBuilder, Limits};
+use std::io::{self, Read};
+
+/// `hello hello hello hello` in Brotli.
+const BROTLI: &[u8] = &[31, 22, 0, 248, 141, 148, 110, 222, 68, 85, 134, 150, 108, 32, 111, 33, 79, 28, 224, 56];
+
+fn index_of(archive: &[u8]) -> Index {
+    IndexBuilder::new().add_source("index", sorted(&lines(Indexer::new(), Format::Cdxj, archive))).build().unwrap()
+}
+
+fn decoded(coding: &str, body: &[u8]) -> io::Result<Vec<u8>> {
+    let archive = Warc::new("response", URL, http(&format!("Content-Encoding: {coding}\r\n"), body)).bytes();
+    let archives = holding(archive).with_limits(Limits::new().decoded_payload(1000));
+    let mut bytes = Vec::new();
+    archives.fetch_at(&Location::new("a", 0), None)?.decoded_payload()?.read_to_end(&mut bytes).map(|_| bytes)
+}
+
+#[test]
+fn a_body_is_decoded_if_it_is_really_encoded_and_damage_is_an_error() {
+    let text = b"hello hello hello hello";
+    let mut zlib = Vec::new();
+    flate2::read::ZlibEncoder::new(&text[..], Default::default()).read_to_end(&mut zlib).unwrap();
+    for (coding, body) in [
+        ("gzip", &gzip(text)[..]),
+        ("deflate", &zlib),
+        ("deflate", &zlib[2..zlib.len() - 4]),
+        ("zstd", &zstd(text)),
+        ("br", BROTLI),
+        ("zstd, GZIP", &gzip(&zstd(text))),
+    ] {
+        assert_eq!(decoded(coding, body).unwrap(), text, "{coding}");
+        assert_eq!(decoded(coding, text).unwrap(), text, "{coding}");
+        assert!(decoded(coding, &body[..body.len() - 2]).unwrap_err().to_string().contains("damaged"), "{coding}");
+    }
+    assert!(decoded("gzip", &gzip(&[0; 1001])).unwrap_err().to_string().contains("limit of 1000 bytes"));
+}
+
+#[test]
+fn a_redirect_to_itself_and_a_damaged_record_are_passed_over_and_named() {
+    let dated = |record: Warc, year| record.with("WARC-Date", &format!("{year}-01-01T00:00:00Z"));
+    let archive = plain(&[
+        dated(Warc::response(URL, "page"), 2020),
+        dated(Warc::new("response", URL, http(CHUNKED, "1\r\na\r\n")), 2021),
+        dated(Warc::new("response", URL, "HTTP/1.1 302 Found\r\nLocation: /#top\r\n\r\n"), 2022),
+        dated(Warc::new("resource", URL, "screenshot"), 2023),
+    ]);
+    let mut replay = holding(archive.clone()).replay(&index_of(&archive), URL, None);
+    assert_eq!(read(replay.response().unwrap().unwrap().stored().payload()).unwrap(), b"page");
+    let kinds = Vec::from_iter(replay.passed_over().iter().map(|error| error.kind()));
+    assert!(matches!(kinds[..], [ErrorKind::SelfRedirect, ErrorKind::BrokenChunks]));
+}
+
+#[test]
+fn a_verified_response_goes_on_where_a_deferred_source_stopped_it() {
+    let body = format!("1000\r\n{}\r\n", "a".repeat(0x1000)).repeat(500) + "0\r\n\r\n";
+    let archive = Warc::new("response", URL, http(CHUNKED, body)).bytes();
+    let source = Deferred::new("a", archive.len() as u64);
+    let counted = Counted::new(source.clone());
+    let mut replay = Archives::new(counted.storage()).replay(&index_of(&archive), URL, None).verify(true);
+    let response = loop {
+        match replay.response().map_err(|error| error.wanted().unwrap().range()) {
+            Ok(response) => break response.unwrap(),
+            Err(range) => source.supply(range.start, &archive[range.start as usize..range.end as usize]),
+        }
+    };
+    assert!(counted.take() < 3 * archive.len() as u64);
+    assert_eq!(response.stored().payload().unwrap().length(), Some(500 * 0x1000));
+}
+
+#[test]
+fn a_name_in_an_openwayback_reference_is_tried_unescaped_and_as_it_is_written() {
+    let line = format!(r#"(org,example,)/ 2024-01-02T03:04:05Z response {{"uri": "{URL}", "ref": "warcfile:a%41#0"}}"#);
+    let line = cdxkit::records(&line).next().unwrap().unwrap();
+    for stored in ["aA", "a%41"] {
+        let archives = Archives::new(move |name: &str| match name == stored {
+            true => Ok(Warc::response(URL, "page").bytes()),
+            false => Err(io::ErrorKind::NotFound.into()),
+        });
+        assert_eq!(read(archives.fetch(&line).unwrap().payload()).unwrap(), b"page");
+    }
+}
+
+#[test]
+fn a_record_that_says_it_holds_http_has_a_head_under_any_scheme() {
+    let record = || Warc::response("file:///a.pdf", "page");
+    let whole = http("Content-Type: text/plain; charset=utf-8\r\n", "page");
+    for (record, payload) in [(record().with("Content-Type", "application/http"), &b"page"[..]), (record(), &whole)] {
+        let fetched = holding(record.bytes()).fetch_at(&Location::new("a", 0), None).unwrap();
+        assert_eq!(read(fetched.payload()).unwrap(), payload);
+        assert_eq!(captures(&record.bytes())[0].digest(), Some(sha1(payload)));
+    }
+}
