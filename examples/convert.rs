@@ -3,12 +3,12 @@
 mod common;
 
 use cdxkit::cdx::Legend;
+use cdxkit::index::scan::{Batch, Event, Scanner};
 use cdxkit::index::{NamedIndex, Opener};
 use cdxkit::surt::Profile;
-use cdxkit::{Format, Writer, WriterBuilder};
+use cdxkit::{Format, WriterBuilder};
 use clap::Parser;
 use common::Output;
-use indicatif::ProgressBar;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -35,6 +35,9 @@ struct Args {
     /// Stop at the first bad line
     #[arg(long)]
     strict: bool,
+    /// How many threads convert, and how many compress [default: one for each core]
+    #[arg(long, value_name = "COUNT")]
+    threads: Option<usize>,
     /// Write to this file instead of standard output; a name that ends in .gz is compressed
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -47,18 +50,14 @@ fn main() -> ExitCode {
 fn convert(mut args: Args) -> common::Result {
     let format = args.to.take().or_else(|| args.legend.take().map(Format::Cdx)).ok_or("--to is missing")?;
     let opener = args.legend.take().into_iter().fold(Opener::new(), Opener::legend);
-    let opened =
-        if common::is_standard(&args.input) { opener.stream("-", std::io::stdin()) } else { opener.path(&args.input) };
-    let indexes = match opened {
-        Ok(indexes) => indexes,
-        Err(error) if common::is_failure(&error) => return Err(error.into()),
-        Err(error) => {
-            common::bad_input(error);
-            return Ok(());
-        }
-    };
-    let mut options =
-        WriterBuilder::new(format).compact(args.compact).gzip(common::is_gzip_name(args.output.as_deref()));
+    let Some(indexes) = common::indexes(&opener, &args.input)? else { return Ok(()) };
+    let indexes = Vec::from_iter(indexes);
+    let replaces_input = common::replaces(&args.input, args.output.as_deref());
+    if replaces_input && args.input.is_file() && indexes.iter().flatten().any(NamedIndex::is_in_container) {
+        return Err(format!("{} is a WACZ or a ZipNum summary; write to another name", args.input.display()).into());
+    }
+    let (threads, is_gzip) = (args.threads.unwrap_or(0), common::is_gzip_name(args.output.as_deref()));
+    let mut options = WriterBuilder::new(format).compact(args.compact).gzip(is_gzip).threads(threads);
     if let Some(profile) = args.rekey {
         options = options.rekey(profile);
     }
@@ -66,26 +65,28 @@ fn convert(mut args: Args) -> common::Result {
     let mut writer = options.build(&mut output);
 
     // No file may appear that passes for the whole, or that takes the place of a bad line's only copy.
-    let replaces_input = common::replaces(&args.input, args.output.as_deref());
     let (progress, is_strict) = (common::progress(&[&args.input]), args.strict || replaces_input);
-    for index in indexes {
-        let can_go_on = match index {
-            Ok(index) if replaces_input && index.is_in_container() && args.input.is_file() => {
-                return Err(
-                    format!("{} is a WACZ or a ZipNum summary; write to another name", args.input.display()).into()
-                );
-            }
-            Ok(index) => copy(index, &mut writer, is_strict, &progress)?,
+    let encode = |batch: Batch| options.encode(batch.records());
+    let scanned = Scanner::new().threads(threads).strict(is_strict).scan(indexes, encode, |event| {
+        match event {
+            Ok(Event::Batch(lines)) => writer.write_encoded(&lines)?,
+            Ok(Event::Reading { bytes, .. }) => progress.set_position(bytes),
+            Ok(Event::Finished { headers, resume_key, .. }) => progress.suspend(|| note_left_out(headers, resume_key)),
+            Ok(_) => {}
             Err(error) => {
-                common::bad_input(error);
-                !is_strict
+                if progress.suspend(|| common::bad_scan_input(error))? || is_strict {
+                    return Err(Stopped.into());
+                }
             }
-        };
-        if !can_go_on {
-            args.output.iter().for_each(|path| common::note(format_args!("note: {} was not written", path.display())));
-            return writer.finish().map(drop).map_err(Into::into);
         }
+        common::Result::Ok(())
+    });
+    if scanned.as_ref().is_err_and(|error| error.is::<Stopped>()) {
+        progress.finish_and_clear();
+        args.output.iter().for_each(|path| common::note(format_args!("note: {} was not written", path.display())));
+        return writer.finish().map(drop).map_err(Into::into);
     }
+    scanned?;
     let summary = writer.finish()?;
     output.commit()?;
     progress.finish_and_clear();
@@ -93,36 +94,14 @@ fn convert(mut args: Args) -> common::Result {
     Ok(())
 }
 
-/// Writes the records of one index, and says whether it was read to its end.
-fn copy(
-    index: NamedIndex<'_>,
-    writer: &mut Writer<&mut Output>,
-    is_strict: bool,
-    progress: &ProgressBar,
-) -> common::Result<bool> {
-    let name = index.name().to_owned();
-    let mut reader = index.reader_through(|stream| progress.wrap_read(stream))?;
-    loop {
-        match reader.next_record() {
-            Ok(Some(record)) => writer.write(&record)?,
-            Ok(None) => break,
-            Err(error) if common::is_read_failure(&error) => return Err(format!("{name}: {error}").into()),
-            Err(error) => {
-                progress.suspend(|| common::bad_input(format_args!("{name}: {error}")));
-                if is_strict || error.is_fatal() {
-                    return Ok(false);
-                }
-            }
-        }
+#[derive(Debug, thiserror::Error)]
+#[error("bad input, which has been reported, ends the conversion")]
+struct Stopped;
+
+fn note_left_out(headers: &[String], resume_key: Option<&str>) {
+    // The writer makes its own OpenWayback header.
+    if let Some(header) = headers.iter().find(|header| !header.starts_with("!OpenWayback-CDXJ")) {
+        common::note(format_args!("note: header lines are not carried over, such as {header:.60}"));
     }
-    progress.suspend(|| {
-        // The writer makes its own OpenWayback header.
-        if let Some(header) = reader.headers().iter().find(|header| !header.starts_with("!OpenWayback-CDXJ")) {
-            common::note(format_args!("note: header lines are not carried over, such as {header:.60}"));
-        }
-        if let Some(key) = reader.resume_key() {
-            common::note(format_args!("note: the server has more captures; its resume key is {key}"));
-        }
-    });
-    Ok(true)
+    resume_key.into_iter().for_each(common::note_resume_key);
 }

@@ -32,6 +32,10 @@ pub enum Error {
     #[cfg(feature = "index")]
     #[error(transparent)]
     Index(#[from] crate::index::Error),
+    /// A scan left out a line or an index.
+    #[cfg(feature = "index")]
+    #[error(transparent)]
+    Scan(#[from] crate::index::scan::Error),
     /// Indexes cannot be sorted or merged.
     #[cfg(feature = "index")]
     #[error(transparent)]

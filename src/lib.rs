@@ -8,6 +8,7 @@
 //! | edit a line and keep its other bytes | [`cdx::RecordBuf`], [`wacz::RecordBuf`](cdxj::wacz::RecordBuf), [`openwayback::RecordBuf`](cdxj::openwayback::RecordBuf) | |
 //! | build a capture for any dialect | [`Capture`] | |
 //! | write or convert | [`Writer`], [`Format`] | |
+//! | read large indexes on all cores | [`index::scan::Scanner`] | `index` |
 //! | compute keys | [`surt::Profile`] | |
 //! | search | [`Index`], [`Query`] | `index` |
 //! | sort, merge, write ZipNum | [`index::sort::Sorter`] | `index` |
@@ -74,6 +75,8 @@ mod scan;
 pub mod source;
 pub mod surt;
 mod text;
+#[cfg(feature = "gzip")]
+mod threads;
 pub mod value;
 pub mod write;
 

@@ -1,7 +1,7 @@
 //! What the example programs share: input, output, progress and exit status.
 #![allow(dead_code, reason = "each program uses a part")]
 
-use cdxkit::index::OutputFile;
+use cdxkit::index::{Indexes, Opener, OutputFile, scan};
 use cdxkit::read::Lines;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::fmt::Display;
@@ -27,10 +27,17 @@ pub fn exit_status(result: Result) -> ExitCode {
     }
 }
 
-/// Writes a line to standard error.
+/// Writes a line to standard error. Control characters, which may come from an index, are escaped.
 pub fn note(message: impl Display) {
+    let mut line = String::new();
+    for character in format!("{message}\n").chars() {
+        match character.is_control() && !matches!(character, '\n' | '\t') {
+            true => line.extend(character.escape_debug()),
+            false => line.push(character),
+        }
+    }
     // With standard error gone, there is nobody left to tell.
-    let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
+    let _ = io::stderr().write_all(line.as_bytes());
 }
 
 /// Reports input that is skipped, which makes the exit status 1.
@@ -103,6 +110,33 @@ pub fn is_failure(error: &cdxkit::index::Error) -> bool {
 /// Whether the stream is at fault, rather than what it brings.
 pub fn is_read_failure(error: &cdxkit::read::Error) -> bool {
     matches!(error.kind(), cdxkit::read::ErrorKind::Io(cause) if cause.kind() != io::ErrorKind::InvalidData)
+}
+
+/// The indexes at `path`, or in standard input for `-`. `None` for an input that is refused, which is reported.
+pub fn indexes(opener: &Opener, path: &Path) -> Result<Option<Indexes<'static>>> {
+    match if is_standard(path) { opener.stream("-", io::stdin()) } else { opener.path(path) } {
+        Ok(indexes) => Ok(Some(indexes)),
+        Err(error) if is_failure(&error) => Err(error.into()),
+        Err(error) => {
+            bad_input(error);
+            Ok(None)
+        }
+    }
+}
+
+/// Reports what a scan left out, and says whether that is the rest of an index. A failure of the storage is an error.
+pub fn bad_scan_input(error: scan::Error) -> Result<bool> {
+    let is_fatal = match &error {
+        scan::Error::Read { error, .. } if !is_read_failure(error) => error.is_fatal(),
+        scan::Error::Skipped(_) => false,
+        _ => return Err(error.into()),
+    };
+    bad_input(error);
+    Ok(is_fatal)
+}
+
+pub fn note_resume_key(key: &str) {
+    note(format_args!("note: the server has more captures; its resume key is {key}"));
 }
 
 /// Calls `each` with every URL and where it stood. For `-` they are the lines of standard input,

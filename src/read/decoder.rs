@@ -97,6 +97,16 @@ impl Decoder {
         matches!(self.mode, Mode::Lines)
     }
 
+    /// Whether nothing but `parser` bears on how the next line is read, if that is surely a record.
+    #[cfg(feature = "index")]
+    pub(super) fn depends_only_on_parser(&self) -> bool {
+        self.is_in_lines() && self.word.is_none() && self.after_blank != Some(self.offset)
+    }
+
+    pub(super) fn end(&mut self) {
+        self.mode = Mode::Ended;
+    }
+
     pub(super) fn has_ended(&self) -> bool {
         matches!(self.mode, Mode::Ended)
     }
@@ -123,7 +133,7 @@ impl Decoder {
 
     /// Ends the reading for a fault of the stream. `rest` is what was not yet taken.
     pub(super) fn fail(&mut self, rest: &[u8], kind: ErrorKind) -> Error {
-        self.mode = Mode::Ended;
+        self.end();
         self.error(rest, kind)
     }
 

@@ -4,6 +4,8 @@
 //! lines, comments, gzip and Zstandard make no difference. A line that cannot be read is an [`Error`],
 //! and reading goes on with the next one. A file of a known other type, such as a WARC, is one fatal error.
 
+#[cfg(feature = "index")]
+mod cutter;
 mod decoder;
 mod earlier_parts;
 mod error;
@@ -12,22 +14,28 @@ mod json_array;
 mod lines;
 mod one_line;
 mod parser;
+#[cfg(feature = "index")]
+mod pieces;
 mod reader;
 mod records;
 
 mod split;
 mod unwrap;
 
+#[cfg(feature = "index")]
+pub(crate) use cutter::{Cutter, Piece};
 #[cfg(feature = "check")]
 pub(crate) use decoder::{Decoder, Oddity};
 pub use error::{Error, ErrorKind};
 pub(crate) use headers::is_header;
 pub use lines::Lines;
 pub(crate) use parser::LineParser;
+#[cfg(feature = "index")]
+pub(crate) use pieces::{PieceParser, Rules};
 pub use reader::Reader;
 pub use records::{Records, records};
 #[cfg(feature = "index")]
-pub(crate) use unwrap::{Input as Unwrapped, foreign, gzip::Members};
+pub(crate) use unwrap::{Input as Unwrapped, foreign, gzip::Members, gzip_ahead::Inflaters};
 
 /// The options and the facts that both readers share, on their methods `decoder` and `decoder_mut`.
 macro_rules! shared_methods {

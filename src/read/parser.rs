@@ -7,7 +7,7 @@ use crate::scan::Marked;
 use crate::{Limits, Record, cdxj, text};
 
 /// Parses lines, expecting each to have the dialect of the one before.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(crate) struct LineParser {
     pub(crate) limits: Limits,
     /// The dialect of the last record, or of a legend since.

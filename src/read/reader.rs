@@ -165,6 +165,18 @@ impl<R: Read> Reader<R> {
         Ok(())
     }
 
+    /// Has gzip inflated on other threads. Nothing may have been read yet.
+    #[cfg(feature = "index")]
+    pub(crate) fn inflate_on(&mut self, inflaters: Option<super::unwrap::gzip_ahead::Inflaters>) {
+        self.input.inflate_on(inflaters);
+    }
+
+    /// The two halves of a reader that has read nothing yet, for parsing pieces of up to `size` bytes elsewhere.
+    #[cfg(feature = "index")]
+    pub(crate) fn into_pieces(self, size: usize) -> (super::cutter::Cutter<R>, super::pieces::PieceParser) {
+        (super::cutter::Cutter::new(self.input, size), super::pieces::PieceParser::new(self.decoder))
+    }
+
     #[cfg(feature = "check")]
     pub(crate) fn stream_mut(&mut self) -> Option<&mut R> {
         self.input.stream_mut()

@@ -11,7 +11,7 @@ use crate::value::number;
 use crate::{Format, Record, text};
 
 /// The options of a writer that decide its lines.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Style {
     pub(super) format: Format,
     pub(super) compact: bool,
@@ -57,6 +57,10 @@ impl Encoder {
             scratch: Scratch::default(),
             summary: Summary::default(),
         }
+    }
+
+    pub(super) fn style(&self) -> Style {
+        Style { format: self.format.clone(), compact: self.compact, rekey: self.rekey }
     }
 
     pub(super) fn take_summary(&mut self) -> Summary {

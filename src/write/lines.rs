@@ -20,6 +20,18 @@ impl Lines {
         Self { pending: 0..header.len(), bytes: header.into_bytes(), ..Self::default() }
     }
 
+    pub(super) fn with_capacity(bytes: usize) -> Self {
+        Self { bytes: Vec::with_capacity(bytes), ..Self::default() }
+    }
+
+    /// Goes on as if the pending lines of `other` had been pushed here and passed on. None may be pending here.
+    pub(super) fn pass(&mut self, other: &Self) {
+        let Some(first_end) = memchr::memchr(b'\n', other.pending()) else { return };
+        self.is_out_of_order |= other.is_out_of_order || self.last() > &other.pending()[..first_end];
+        self.push(other.last());
+        self.clear_pending();
+    }
+
     #[inline]
     pub(super) fn pending(&self) -> &[u8] {
         &self.bytes[self.pending.clone()]

@@ -4,7 +4,10 @@
 //! hold is counted in the [`Summary`].
 
 mod classic;
+mod encoded;
 mod encoder;
+#[cfg(feature = "gzip")]
+mod gzip;
 mod json;
 mod lines;
 mod one_line;
@@ -18,6 +21,9 @@ mod tests;
 mod writable;
 mod writer;
 
+pub use encoded::Encoded;
+#[cfg(feature = "index")]
+pub(crate) use gzip::Gzip;
 pub use summary::Summary;
 pub use writable::Writable;
 pub use writer::{Writer, WriterBuilder};
@@ -32,4 +38,7 @@ pub enum Error {
     /// The stream failed in an earlier call.
     #[error("an earlier write failed, so the output is incomplete")]
     AlreadyFailed,
+    /// Lines were encoded in another format or style, or with other keys, than the writer's. They were not written.
+    #[error("the lines were encoded with other options than the writer has")]
+    OtherOptions,
 }

@@ -19,6 +19,8 @@ pub struct Summary {
     pub(super) is_out_of_order: bool,
     pub(super) not_rekeyed: u64,
     dropped: BTreeMap<String, u64>,
+    /// It is for some lines only, and the whole that it is added to decides which names have room.
+    pub(super) is_part: bool,
 }
 
 impl Summary {
@@ -46,6 +48,12 @@ impl Summary {
         self.not_rekeyed
     }
 
+    pub(super) fn add(&mut self, part: &Self) {
+        self.records += part.records;
+        self.not_rekeyed += part.not_rekeyed;
+        part.dropped().for_each(|(name, count)| self.add_dropped(name, count));
+    }
+
     pub(super) fn count_dropped(&mut self, name: &str) {
         self.add_dropped(name, 1);
     }
@@ -54,7 +62,7 @@ impl Summary {
         if more == 0 {
             return;
         }
-        let has_room = self.dropped.len() < MAX_NAMES && name.len() <= MAX_NAME_LENGTH;
+        let has_room = (self.is_part || self.dropped.len() < MAX_NAMES) && name.len() <= MAX_NAME_LENGTH;
         let name = if has_room || self.dropped.contains_key(name) { name } else { "other members" };
         match self.dropped.get_mut(name) {
             Some(count) => *count += more,

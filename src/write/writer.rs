@@ -1,14 +1,20 @@
 //! Records to a stream.
 
 use super::encoder::{Encoder, Style};
+use super::lines::Lines;
 use super::output::Output;
-use super::{Error, Summary, Writable};
+use super::writable::sealed::Sealed;
+use super::{Encoded, Error, Summary, Writable};
 use crate::Format;
 use crate::surt::Profile;
 use std::fmt;
 use std::io::Write;
 
 const BUFFER: usize = 64 << 10;
+
+/// The room that is reserved for each line to be encoded, and for all of them at most.
+const USUAL_LINE: usize = 384;
+const MOST_RESERVED: usize = 16 << 20;
 
 /// Writes records and captures in one [`Format`], with its legend or header first.
 ///
@@ -53,6 +59,8 @@ pub struct WriterBuilder {
     style: Style,
     #[cfg(feature = "gzip")]
     gzip: bool,
+    #[cfg(feature = "gzip")]
+    threads: usize,
 }
 
 impl WriterBuilder {
@@ -62,6 +70,8 @@ impl WriterBuilder {
             style: Style { format, compact: false, rekey: None },
             #[cfg(feature = "gzip")]
             gzip: false,
+            #[cfg(feature = "gzip")]
+            threads: 1,
         }
     }
 
@@ -85,14 +95,44 @@ impl WriterBuilder {
         self
     }
 
+    /// How many threads compress, with the caller's, up to 256. 0 is one for each core, and 1, the default, starts none.
+    ///
+    /// The bytes that are written do not depend on it.
+    #[cfg(feature = "gzip")]
+    pub fn threads(mut self, count: usize) -> Self {
+        self.threads = count;
+        self
+    }
+
     /// A writer with these options.
     pub fn build<W: Write>(&self, stream: W) -> Writer<W> {
-        let output = match () {
-            #[cfg(feature = "gzip")]
-            () if self.gzip => Output::gzip(stream),
-            () => Output::plain(stream),
-        };
+        let output = Output::new(stream);
+        #[cfg(feature = "gzip")]
+        let output = output.with_gzip(self.gzip.then(|| super::gzip::Gzip::new(self.threads)));
         Writer { output, encoder: Encoder::new(&self.style), is_finished: false }
+    }
+
+    /// Spells the lines for `records` without writing them, so that many threads can convert for one writer.
+    ///
+    /// ```
+    /// use cdxkit::{Format, WriterBuilder};
+    ///
+    /// let (options, mut cdxj) = (WriterBuilder::new(Format::Cdxj), Vec::new());
+    /// let records = cdxkit::records(" CDX N b s\norg,example)/ 20240102030405 200\n").collect::<Result<Vec<_>, _>>()?;
+    /// let encoded = std::thread::scope(|scope| scope.spawn(|| options.encode(&records)).join().unwrap());
+    /// let mut writer = options.build(&mut cdxj);
+    /// writer.write_encoded(&encoded)?;
+    /// assert_eq!(writer.finish()?.records(), 1);
+    /// assert_eq!(cdxj, b"org,example)/ 20240102030405 {\"status\": \"200\"}\n");
+    /// # Ok::<(), cdxkit::Error>(())
+    /// ```
+    pub fn encode(&self, records: impl IntoIterator<Item: Writable>) -> Encoded {
+        let (records, mut encoder) = (records.into_iter(), Encoder::new(&self.style));
+        let (least, most) = records.size_hint();
+        encoder.lines = Lines::with_capacity(most.unwrap_or(least).saturating_mul(USUAL_LINE).min(MOST_RESERVED));
+        encoder.summary.is_part = true;
+        records.for_each(|record| record.lend(&mut |record| encoder.push(record)));
+        Encoded { style: encoder.style(), summary: encoder.take_summary(), lines: encoder.lines }
     }
 }
 
@@ -112,6 +152,22 @@ impl<W: Write> Writer<W> {
         self.output.check()?;
         record.lend(&mut |record| self.encoder.push(record));
         if self.encoder.lines.pending().len() >= BUFFER { self.drain() } else { Ok(()) }
+    }
+
+    /// Writes lines that were encoded elsewhere, and counts them in the [`Summary`] as if they had been written here.
+    ///
+    /// # Errors
+    ///
+    /// As [`write`](Self::write), and if they were encoded with other options.
+    pub fn write_encoded(&mut self, encoded: &Encoded) -> Result<(), Error> {
+        if encoded.style != self.encoder.style() {
+            return Err(Error::OtherOptions);
+        }
+        self.drain()?;
+        self.output.write_all(encoded.lines.pending())?;
+        self.encoder.lines.pass(&encoded.lines);
+        self.encoder.summary.add(&encoded.summary);
+        Ok(())
     }
 
     /// Passes all lines so far on to the stream, and flushes it.

@@ -1,5 +1,7 @@
-//! Sorting, searching and ZipNum.
+//! Scanning, sorting, searching and ZipNum.
 
+mod scan;
+mod scan_properties;
 mod search;
 mod search_batch;
 mod search_many_files;

@@ -5,6 +5,7 @@ use super::found::{FoundIndex, IndexKind};
 use crate::cdx::Legend;
 use crate::index::zipnum::Blocks;
 use crate::index::{Error, ErrorKind};
+use crate::read::Inflaters;
 use crate::source::{Source, Storage};
 use crate::{Limits, Reader};
 use std::io::{self, Read};
@@ -175,6 +176,15 @@ impl<'a> NamedIndex<'a> {
         self,
         wrap: impl FnOnce(Box<dyn Read + Send + 'a>) -> R,
     ) -> Result<Reader<R>, Error> {
+        self.reader_on(None, wrap)
+    }
+
+    /// As [`reader_through`](Self::reader_through), with gzip and ZipNum blocks inflated ahead on other threads.
+    pub(crate) fn reader_on<R: Read>(
+        self,
+        inflaters: Option<&Inflaters>,
+        wrap: impl FnOnce(Stream<'a>) -> R,
+    ) -> Result<Reader<R>, Error> {
         let Self { name, content, opener: Opener { limits, legend }, .. } = self;
         let stream: Stream<'a> = match content {
             Content::Stream(stream) => stream,
@@ -190,10 +200,12 @@ impl<'a> NamedIndex<'a> {
                     let cause = format!("this is a ZipNum summary, whose shards hold the lines, but {error}");
                     Error::new(&name, None, ErrorKind::Io(io::Error::new(error.kind(), cause)))
                 })?;
-                Box::new(Blocks::new(summary, shards, limits))
+                Box::new(Blocks::new(summary, shards, limits, inflaters.map(|it| it.pool.clone())))
             }
         };
-        Ok(legend.into_iter().fold(Reader::new(wrap(stream)).with_limits(limits), Reader::with_legend))
+        let mut reader = Reader::new(wrap(stream)).with_limits(limits);
+        reader.inflate_on(inflaters.cloned());
+        Ok(legend.into_iter().fold(reader, Reader::with_legend))
     }
 }
 

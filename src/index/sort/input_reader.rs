@@ -8,7 +8,7 @@ use super::report::{Event, Report};
 use crate::index::open::{NEEDS_SHARDS, Stream};
 use crate::index::zipnum::is_summary;
 use crate::index::{self, Opener};
-use crate::read::{self, ErrorKind};
+use crate::read::{self, ErrorKind, Inflaters};
 use crate::{Format, Reader};
 use std::cell::Cell;
 use std::io::{self, Read};
@@ -57,7 +57,11 @@ impl<'a> InputReader<'a> {
     }
 
     /// `None` for a file of a folder that is skipped.
-    pub(super) fn open<'i>(&mut self, queued: Queued<'i>) -> Result<Option<OpenInput<'i>>, Error> {
+    pub(super) fn open<'i>(
+        &mut self,
+        queued: Queued<'i>,
+        inflaters: Option<&Inflaters>,
+    ) -> Result<Option<OpenInput<'i>>, Error> {
         let (index, path) = match queued {
             Queued::Index(index, path) => (*index, path),
             Queued::Failed(error) => return Err(not_opened(error)),
@@ -73,7 +77,8 @@ impl<'a> InputReader<'a> {
             return Err(Error::WouldReplaceContainer { path });
         }
         let name = index.name().to_owned();
-        let reader = index.reader_through(|stream| CountedStream(stream, self.bytes.clone())).map_err(not_opened)?;
+        let reader =
+            index.reader_on(inflaters, |stream| CountedStream(stream, self.bytes.clone())).map_err(not_opened)?;
         Ok(Some(OpenInput { name, reader, path, has_records: false, has_bad_lines: false }))
     }
 

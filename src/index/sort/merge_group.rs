@@ -90,7 +90,7 @@ impl<'a> MergeGroup<'a> {
     ) -> Result<Self, Error> {
         let (mut sources, mut runs, mut spool, mut growth) = (Vec::new(), Vec::new(), Spool::new(options), 0);
         for input in inputs {
-            let Some(mut opened) = input_reader.open(input)? else { continue };
+            let Some(mut opened) = input_reader.open(input, None)? else { continue };
             let line = input_reader.next(&mut opened, <[u8]>::to_vec)?;
             input_reader.collect_headers(&opened)?;
             let Some(line) = line else { continue };

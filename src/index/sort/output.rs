@@ -4,7 +4,7 @@ use super::error::Error;
 use super::headers::OutputHeaders;
 use super::options::Options;
 use crate::index::{OutputFile, zipnum};
-use flate2::write::GzEncoder;
+use crate::write::Gzip;
 use std::fmt;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -70,7 +70,7 @@ impl<'a> Output<'a> {
     }
 
     pub(super) fn open(self, options: &Options) -> Result<OpenOutput<'a>, Error> {
-        let gzip = self.is_gzip.then(|| Box::new(GzEncoder::new(Vec::new(), flate2::Compression::default())));
+        let gzip = self.is_gzip.then(|| Box::new(Gzip::new(options.gzip_threads())));
         let target = match self.place {
             Place::Stream(stream) => Target::Stream(stream),
             Place::File(path) => Target::File(OutputFile::create(path)?),
@@ -96,9 +96,7 @@ impl fmt::Debug for Output<'_> {
 
 /// An open output.
 pub(super) enum OpenOutput<'a> {
-    /// The gzip encoder writes to a buffer and not to the target. An encoder finishes its stream when dropped,
-    /// which would make the output of a failed sort look complete.
-    Text(Target<'a>, Option<Box<GzEncoder<Vec<u8>>>>),
+    Text(Target<'a>, Option<Box<Gzip>>),
     ZipNum(Box<zipnum::Writer>),
 }
 
@@ -129,11 +127,7 @@ impl OpenOutput<'_> {
     pub(super) fn write(&mut self, lines: &[u8]) -> Result<(), Error> {
         match self {
             Self::Text(target, None) => target.as_write().write_all(lines)?,
-            Self::Text(target, Some(gzip)) => {
-                gzip.write_all(lines)?;
-                target.as_write().write_all(gzip.get_ref())?;
-                gzip.get_mut().clear();
-            }
+            Self::Text(target, Some(gzip)) => gzip.write(lines, target.as_write())?,
             Self::ZipNum(writer) => {
                 let mut start = 0;
                 for end in memchr::memchr_iter(b'\n', lines) {
@@ -147,8 +141,8 @@ impl OpenOutput<'_> {
     pub(super) fn commit(self) -> Result<(), Error> {
         match self {
             Self::Text(mut target, gzip) => {
-                if let Some(gzip) = gzip {
-                    target.as_write().write_all(&gzip.finish()?)?;
+                if let Some(mut gzip) = gzip {
+                    gzip.finish(target.as_write())?;
                 }
                 match target {
                     Target::Stream(mut stream) => Ok(stream.flush()?),

@@ -52,7 +52,7 @@ impl Sorter {
         Self {
             options: Options {
                 memory: 64 << 20,
-                threads: 0,
+                threads: None,
                 is_unique: false,
                 temporary_folder: None,
                 limits,
@@ -73,8 +73,11 @@ impl Sorter {
     ///
     /// More than four are used only with 16 MiB of the budget for each. Where none can be started,
     /// the caller's thread does all the work.
+    ///
+    /// Once this has been called, with any count but 1, gzip output is compressed on as many threads again, and
+    /// [`sort`](Self::sort) inflates gzip and ZipNum input beside its parser.
     pub fn threads(mut self, count: usize) -> Self {
-        self.options.threads = count;
+        self.options.threads = Some(count);
         self
     }
 
@@ -145,8 +148,9 @@ impl Sorter {
         let inputs = queue(inputs, input_reader.opener());
         let sink = output.open(&self.options)?;
         let runs = pool::runs(&self.options, |pool| {
+            let inflaters = self.options.inflaters();
             for input in inputs {
-                let Some(mut opened) = input_reader.open(input)? else { continue };
+                let Some(mut opened) = input_reader.open(input, inflaters.as_ref())? else { continue };
                 while let Some(pushed) = input_reader.next(&mut opened, |line| pool.push(line))? {
                     pushed?;
                 }

@@ -1,13 +1,16 @@
 //! Reads one block of a shard, verifies it and inflates it.
 
-use super::shards::Shards;
+use super::shards::{Opened, Shards};
 use super::summary::Summary;
 use crate::Limits;
 use crate::index::{Error, ErrorKind};
 use crate::read::Members;
 use crate::source::read_exactly;
+use crate::threads::{Pool, Ticket};
 use crate::value::Hasher;
+use std::collections::VecDeque;
 use std::io::{self, Read};
+use std::sync::Arc;
 
 /// A gzip member no larger than this has no record in it. The one that ends a BGZF file has this size.
 pub(crate) const EMPTY_BLOCK: u64 = 28;
@@ -20,33 +23,36 @@ pub(crate) fn inflate_block(
     limits: &Limits,
 ) -> Result<Vec<u8>, Error> {
     let entry = &summary.entries()[number];
-    let read = || {
-        let shard = shards.open(entry.shard)?;
-        if entry.offset.checked_add(entry.length.into()).is_none_or(|end| end > shard.size) {
-            let (length, size) = (entry.length, shard.size);
-            return Err(ErrorKind::Corrupt(format!(
-                "the summary has a block of {length} bytes here, but the shard ends at {size}"
-            )));
+    let text =
+        shards.open(entry.shard).map_err(Into::into).and_then(|shard| read_block(summary, shard, number, limits));
+    text.map_err(|kind| Error::new(&shards.display_name(entry.shard), entry.offset, kind))
+}
+
+fn read_block(summary: &Summary, shard: &Opened, number: usize, limits: &Limits) -> Result<Vec<u8>, ErrorKind> {
+    let entry = &summary.entries()[number];
+    if entry.offset.checked_add(entry.length.into()).is_none_or(|end| end > shard.size) {
+        let (length, size) = (entry.length, shard.size);
+        return Err(ErrorKind::Corrupt(format!(
+            "the summary has a block of {length} bytes here, but the shard ends at {size}"
+        )));
+    }
+    let mut bytes = vec![0; entry.length as usize];
+    read_exactly(&shard.source, entry.offset, &mut bytes)?;
+    // An MD5 digest is not verified, since `Hasher` lacks MD5. Gzip's own checksum still applies.
+    if let Some((Ok(mut hasher), expected)) =
+        summary.digest(entry).map(|(algorithm, hash)| (Hasher::new(algorithm), hash))
+    {
+        hasher.update(&bytes);
+        if hasher.finish().to_bytes() != expected {
+            return Err(ErrorKind::Corrupt(
+                "the block is corrupt: it does not have the digest that the summary states".into(),
+            ));
         }
-        let mut bytes = vec![0; entry.length as usize];
-        read_exactly(&shard.source, entry.offset, &mut bytes)?;
-        // An MD5 digest is not verified, since `Hasher` lacks MD5. Gzip's own checksum still applies.
-        if let Some((Ok(mut hasher), expected)) =
-            summary.digest(entry).map(|(algorithm, hash)| (Hasher::new(algorithm), hash))
-        {
-            hasher.update(&bytes);
-            if hasher.finish().to_bytes() != expected {
-                return Err(ErrorKind::Corrupt(
-                    "the block is corrupt: it does not have the digest that the summary states".into(),
-                ));
-            }
-        }
-        // A gzip member ends with its inflated size.
-        let expected =
-            bytes.last_chunk().map_or(0, |&size| u32::from_le_bytes(size) as usize).min(bytes.len().saturating_mul(64));
-        if bytes.is_empty() { Ok(bytes) } else { inflate(&bytes[..], expected, "the inflated block", limits) }
-    };
-    read().map_err(|kind| Error::new(&shards.display_name(entry.shard), entry.offset, kind))
+    }
+    // A gzip member ends with its inflated size.
+    let expected =
+        bytes.last_chunk().map_or(0, |&size| u32::from_le_bytes(size) as usize).min(bytes.len().saturating_mul(64));
+    if bytes.is_empty() { Ok(bytes) } else { inflate(&bytes[..], expected, "the inflated block", limits) }
 }
 
 /// Whether an opened shard has nothing after `end` but empty members and zeros.
@@ -61,26 +67,64 @@ pub(crate) fn is_padding(shards: &Shards, shard: u32, end: u64) -> bool {
         && (tail.iter().all(|&byte| byte == 0) || Members::new(&tail[..]).read(&mut [0]).is_ok_and(|count| count == 0))
 }
 
-/// The text of all blocks of a set, each ending in a line feed. One shard is open at a time.
+/// A block that is larger is left to the reader's own thread, so that only one such is in memory at a time.
+const LARGEST_AHEAD: usize = 8 << 20;
+
+/// The text of all blocks of a set, each ending in a line feed. Only the shards that are being read are open.
 pub(crate) struct Blocks {
-    summary: Summary,
+    summary: Arc<Summary>,
     shards: Shards,
     limits: Limits,
     next: usize,
     text: io::Cursor<Vec<u8>>,
+    pool: Option<Arc<Pool>>,
+    /// The jobs for the blocks from `next` on. A block whose job gives no text is read again, for its error.
+    ahead: VecDeque<Option<Ticket<Option<Vec<u8>>>>>,
 }
 
 impl Blocks {
-    pub(crate) fn new(summary: Summary, shards: Shards, limits: Limits) -> Self {
-        Self { summary, shards, limits, next: 0, text: io::Cursor::default() }
+    /// With a pool, blocks are inflated on it ahead of the reader, and the first one from now.
+    pub(crate) fn new(summary: Summary, shards: Shards, limits: Limits, pool: Option<Arc<Pool>>) -> Self {
+        let (text, ahead) = Default::default();
+        let mut blocks = Self { summary: Arc::new(summary), shards, limits, next: 0, text, pool, ahead };
+        blocks.look_ahead(1);
+        blocks
+    }
+
+    fn look_ahead(&mut self, count: usize) {
+        let Some(pool) = &self.pool else { return };
+        let limits = self.limits.block_size(self.limits.block_size.min(LARGEST_AHEAD));
+        for number in self.next + self.ahead.len()..(self.next + count).min(self.summary.entries().len()) {
+            let (entry, summary) = (&self.summary.entries()[number], self.summary.clone());
+            let shard = self.shards.open(entry.shard).ok().filter(|_| entry.length as usize <= LARGEST_AHEAD).cloned();
+            self.ahead
+                .push_back(shard.map(|shard| pool.submit(move || read_block(&summary, &shard, number, &limits).ok())));
+        }
+    }
+
+    fn next_block(&mut self) -> Result<Vec<u8>, Error> {
+        self.look_ahead(self.pool.as_ref().map_or(0, |pool| pool.window()));
+        let job = self.ahead.front_mut().and_then(Option::take);
+        let text = match self.pool.as_ref().zip(job).and_then(|(pool, job)| pool.wait(job)) {
+            Some(text) => text,
+            None => inflate_block(&self.summary, &self.shards, self.next, &self.limits)?,
+        };
+        let entries = self.summary.entries();
+        let shard = entries[self.next].shard;
+        self.ahead.pop_front();
+        self.next += 1;
+        if entries.get(self.next).is_none_or(|next| next.shard != shard) {
+            self.shards.close(shard);
+        }
+        Ok(text)
     }
 }
 
 impl Read for Blocks {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let entries = self.summary.entries();
-        while self.text.position() == self.text.get_ref().len() as u64 && self.next < entries.len() {
-            let mut text = inflate_block(&self.summary, &self.shards, self.next, &self.limits).map_err(|error| {
+        while self.text.position() == self.text.get_ref().len() as u64 && self.next < self.summary.entries().len() {
+            self.text = io::Cursor::default();
+            let mut text = self.next_block().map_err(|error| {
                 let kind =
                     if let ErrorKind::Io(cause) = error.kind() { cause.kind() } else { io::ErrorKind::InvalidData };
                 io::Error::new(kind, error)
@@ -88,11 +132,7 @@ impl Read for Blocks {
             if text.last().is_some_and(|&last| last != b'\n') {
                 text.push(b'\n');
             }
-            let shard = entries[self.next].shard;
-            (self.text, self.next) = (io::Cursor::new(text), self.next + 1);
-            if entries.get(self.next).is_none_or(|next| next.shard != shard) {
-                self.shards.close(shard);
-            }
+            self.text = io::Cursor::new(text);
         }
         self.text.read(buffer)
     }

@@ -23,6 +23,7 @@ struct Shard {
     opened: OnceLock<Opened>,
 }
 
+#[derive(Clone)]
 pub(super) struct Opened {
     pub(super) source: Arc<dyn Source>,
     pub(super) size: u64,

@@ -3,6 +3,8 @@
 pub(crate) mod foreign;
 #[cfg(feature = "gzip")]
 pub(crate) mod gzip;
+#[cfg(feature = "index")]
+pub(crate) mod gzip_ahead;
 #[cfg(feature = "zstd")]
 mod zstd;
 
@@ -63,51 +65,75 @@ impl<R: Read> Read for Peeked<R> {
 }
 
 enum Inflated<R> {
-    /// Before the first read. `None` only while it turns into another variant.
-    Unknown(Option<Peeked<R>>),
+    /// Before the first read. The stream is `None` only while this turns into another variant.
+    Unknown {
+        stream: Option<Peeked<R>>,
+        #[cfg(feature = "index")]
+        inflaters: Option<gzip_ahead::Inflaters>,
+    },
     Plain(Peeked<R>),
     #[cfg(feature = "gzip")]
     Gzip(Box<gzip::Members<Peeked<R>>>),
+    #[cfg(feature = "index")]
+    GzipAhead(Box<gzip_ahead::MembersAhead<Peeked<R>>>),
     #[cfg(feature = "zstd")]
     Zstd(Box<zstd::Frames<Peeked<R>>>),
 }
 
+impl<R: Read> Inflated<R> {
+    /// Tells the compression by the first bytes, unless it is known.
+    fn start(&mut self) -> io::Result<()> {
+        let Self::Unknown { stream, .. } = self else { return Ok(()) };
+        let head = stream.as_mut().map(Peeked::peek).transpose()?.unwrap_or_default();
+        let (is_gzip, is_zstd) = (head.starts_with(text::GZIP_MAGIC), text::is_zstd(head));
+        let Some(stream) = stream.take() else { return Ok(()) };
+        *self = match self {
+            #[cfg(feature = "index")]
+            Self::Unknown { inflaters: Some(inflaters), .. } if is_gzip => {
+                Self::GzipAhead(Box::new(gzip_ahead::MembersAhead::new(stream, inflaters.clone())))
+            }
+            #[cfg(feature = "gzip")]
+            _ if is_gzip => Self::Gzip(Box::new(gzip::Members::new(stream))),
+            #[cfg(feature = "zstd")]
+            _ if is_zstd => Self::Zstd(Box::new(zstd::Frames::new(stream))),
+            _ if is_gzip => return Err(io::Error::other("the input is gzip, which needs the `gzip` feature")),
+            _ if is_zstd => return Err(io::Error::other("the input is Zstandard, which needs the `zstd` feature")),
+            _ => Self::Plain(stream),
+        };
+        Ok(())
+    }
+}
+
+#[cfg(feature = "gzip")]
+fn gzip_error(error: io::Error, has_stream_failed: bool) -> io::Error {
+    match error.kind() {
+        _ if has_stream_failed => error,
+        io::ErrorKind::UnexpectedEof => corrupt("the gzip stream is truncated"),
+        _ => corrupt(format!("the gzip stream is corrupt: {error}")),
+    }
+}
+
 impl<R: Read> Read for Inflated<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        self.start()?;
         match self {
             Self::Plain(plain) => plain.read(out),
             #[cfg(feature = "gzip")]
-            Self::Gzip(gzip) => gzip.read(out).map_err(|error| match error.kind() {
-                _ if gzip.get_mut().is_some_and(|stream| stream.failure.is_some()) => error,
-                io::ErrorKind::UnexpectedEof => corrupt("the gzip stream is truncated"),
-                _ => corrupt(format!("the gzip stream is corrupt: {error}")),
-            }),
+            Self::Gzip(gzip) => gzip.read(out).map_err(|error| gzip_error(error, gzip.get_mut().failure.is_some())),
+            #[cfg(feature = "index")]
+            Self::GzipAhead(gzip) => gzip.read(out).map_err(|error| gzip_error(error, gzip.has_stream_failed)),
             #[cfg(feature = "zstd")]
             Self::Zstd(frames) => frames.read(out).map_err(|error| match frames.get_mut().failure {
                 Some(kind) => io::Error::new(kind, error),
                 None => corrupt(format!("the Zstandard stream is truncated or corrupt: {error}")),
             }),
-            Self::Unknown(stream) => {
-                let head = stream.as_mut().map(Peeked::peek).transpose()?.unwrap_or_default();
-                let (is_gzip, is_zstd) = (head.starts_with(text::GZIP_MAGIC), text::is_zstd(head));
-                *self = match stream.take() {
-                    None => return Ok(0),
-                    #[cfg(feature = "gzip")]
-                    Some(stream) if is_gzip => Self::Gzip(Box::new(gzip::Members::new(stream))),
-                    #[cfg(feature = "zstd")]
-                    Some(stream) if is_zstd => Self::Zstd(Box::new(zstd::Frames::new(stream))),
-                    Some(_) if is_gzip => {
-                        return Err(io::Error::other("the input is gzip, which needs the `gzip` feature"));
-                    }
-                    Some(_) if is_zstd => {
-                        return Err(io::Error::other("the input is Zstandard, which needs the `zstd` feature"));
-                    }
-                    Some(stream) => Self::Plain(stream),
-                };
-                self.read(out)
-            }
+            Self::Unknown { .. } => Ok(0),
         }
     }
+}
+
+fn error_kind(error: io::Error) -> ErrorKind {
+    error.downcast().map_or_else(ErrorKind::Io, |Corrupt(it)| ErrorKind::Corrupt(it))
 }
 
 /// The text of a stream.
@@ -119,15 +145,34 @@ pub(crate) struct Input<R> {
 
 impl<R: Read> Input<R> {
     pub(crate) fn new(stream: R) -> Self {
-        Self { stream: Peeked::new(Inflated::Unknown(Some(Peeked::new(stream)))), is_known: false, utf16: None }
+        let unknown = Inflated::Unknown {
+            stream: Some(Peeked::new(stream)),
+            #[cfg(feature = "index")]
+            inflaters: None,
+        };
+        Self { stream: Peeked::new(unknown), is_known: false, utf16: None }
+    }
+
+    #[cfg(feature = "index")]
+    pub(super) fn inflate_on(&mut self, others: Option<gzip_ahead::Inflaters>) {
+        if let Inflated::Unknown { inflaters, .. } = &mut self.stream.inner {
+            *inflaters = others;
+        }
+    }
+
+    /// Sets the inflating going, and waits for no text.
+    #[cfg(feature = "index")]
+    pub(super) fn start(&mut self) -> Result<(), ErrorKind> {
+        self.stream.inner.start().map_err(error_kind)
     }
 
     #[cfg(feature = "check")]
     pub(super) fn stream_mut(&mut self) -> Option<&mut R> {
         Some(match &mut self.stream.inner {
-            Inflated::Unknown(stream) => &mut stream.as_mut()?.inner,
+            Inflated::Unknown { stream, .. } => &mut stream.as_mut()?.inner,
             Inflated::Plain(stream) => &mut stream.inner,
-            Inflated::Gzip(gzip) => &mut gzip.get_mut()?.inner,
+            Inflated::Gzip(gzip) => &mut gzip.get_mut().inner,
+            Inflated::GzipAhead(gzip) => &mut gzip.get_mut().inner,
             #[cfg(feature = "zstd")]
             Inflated::Zstd(frames) => &mut frames.get_mut().inner,
         })
@@ -142,10 +187,7 @@ impl<R: Read> Input<R> {
         loop {
             match self.try_read(out) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => {
-                    return Err(error.downcast().map_or_else(ErrorKind::Io, |Corrupt(it)| ErrorKind::Corrupt(it)));
-                }
-                Ok(count) => return Ok(count),
+                result => return result.map_err(error_kind),
             }
         }
     }
