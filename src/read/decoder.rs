@@ -301,7 +301,10 @@ impl Decoder {
                 (Ok(None), false)
             }
             Step::BadRow(kind) => (Err(self.error(bytes, kind)), false),
-            Step::BadLine(kind) => (Err(self.error(text::first_line(input), kind)), true),
+            Step::BadLine(kind) => {
+                let within_limit = &input[..input.len().min(self.parser.limits.line_length.saturating_add(1))];
+                (Err(self.error(text::first_line(within_limit), kind)), true)
+            }
         };
         self.take(input, length);
         self.after_rows = Some(self.offset);

@@ -70,7 +70,13 @@ impl Rows {
                     }
                 }
             },
+            // The error has the whole line, however it arrives.
+            Some(_) if !is_all && input.len() <= limits.line_length && !input[self.searched..].contains(&b'\n') => {
+                self.searched = input.len();
+                (Step::Wait, 0)
+            }
             Some(_) => {
+                self.searched = 0;
                 self.is_over = self.columns.is_none() && !self.has_objects;
                 (Step::BadLine(fault("a JSON array of rows has something other than a row in it")), 0)
             }

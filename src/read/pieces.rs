@@ -82,16 +82,21 @@ impl<'a> Walk<'a> {
     /// Takes lines for as long as they can be nothing but records or bad lines.
     fn take_sure_records(&mut self) {
         while self.may_go_on() && self.decoder.is_at_record(self.whole_lines()) {
-            let dialect = self.decoder.parser.dialect;
-            LineParser::quick(&mut *self, dialect);
+            self.take_line();
         }
+    }
+
+    #[inline(always)]
+    fn take_line(&mut self) {
+        let dialect = self.decoder.parser.dialect;
+        LineParser::quick(self, dialect);
     }
 
     /// Says whether it stopped for want of text.
     fn take_all(&mut self, is_all: bool) -> bool {
         while self.may_go_on() {
             match self.decoder.advance(&mut self.rest, is_all) {
-                Ok(Next::Line) => self.fall_back(),
+                Ok(Next::Line) => self.take_line(),
                 Ok(Next::Row(record)) => {
                     self.parsed.cost += record.as_bytes().len();
                     self.push(record);
@@ -251,6 +256,9 @@ impl PieceParser {
         if walk.is_refused() || walk.parsed.errors.last().is_some_and(Error::is_fatal) {
             walk.decoder.end();
             self.end = None;
+        } else if wants_text && is_all {
+            // The decoder does not end by itself inside a line that is too long.
+            walk.decoder.end();
         }
         self.has_backlog = !wants_text && !walk.decoder.has_ended();
         self.decoder = walk.decoder;

@@ -136,13 +136,16 @@ fn compare<'a>(random: &mut Random, open: impl Fn(&Opener) -> Opened<'a>) -> Res
     let (is_strict, size) = (random.below(5) == 0, 8 << random.below(10));
     let scanner = Scanner::new().strict(is_strict).batch_size(size + random.below(size as u64) as usize);
     let one = by_scan(open(&opener).into_iter(), &scanner.clone().threads(1));
-    prop_assert_eq!(&one.0, &by_readers(open(&opener).into_iter(), is_strict));
+    let read = by_readers(open(&opener).into_iter(), is_strict);
+    for (scanned, read) in [(&one.0.records, &read.records), (&one.0.others, &read.others)] {
+        (0..=read.len()).try_for_each(|at| Ok::<_, TestCaseError>(prop_assert_eq!(scanned.get(at), read.get(at))))?;
+    }
     prop_assert_eq!(by_scan(open(&opener).into_iter(), &scanner.threads(2 + random.below(3) as usize)), one);
     Ok(())
 }
 
 proptest! {
-    #![proptest_config(seeded(120))]
+    #![proptest_config(ProptestConfig { max_shrink_iters: 0, ..seeded(120) })]
 
     #[test]
     fn files_are_scanned_as_they_are_read(seed: u64) {
@@ -164,7 +167,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(seeded(50))]
+    #![proptest_config(ProptestConfig { max_shrink_iters: 0, ..seeded(50) })]
 
     #[test]
     fn zipnum_sets_are_scanned_as_they_are_read(seed: u64) {
