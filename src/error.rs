@@ -44,6 +44,10 @@ pub enum Error {
     #[cfg(feature = "index")]
     #[error(transparent)]
     ZipNum(#[from] crate::index::zipnum::Error),
+    /// A request to the CDX server API has no whole reply.
+    #[cfg(feature = "api")]
+    #[error(transparent)]
+    Api(#[from] crate::api::Error),
     /// A record of an archive cannot be fetched or indexed.
     #[cfg(feature = "archive")]
     #[error(transparent)]

@@ -13,6 +13,7 @@
 //! | search | [`Index`], [`Query`] | `index` |
 //! | sort, merge, write ZipNum | [`index::sort::Sorter`] | `index` |
 //! | fetch a WARC or ARC record, or index an archive | [`archive::Archives`], [`archive::Indexer`] | `archive` |
+//! | answer the queries of pywb's and the Wayback server's clients | [`api::Request`], [`api::Reply`] | `api` |
 //! | learn what is wrong with an index | [`check::Checker`] | `check` |
 //!
 //! The features `gzip` and `zstd` let readers take those compressions. All features are on by default.
@@ -56,8 +57,10 @@
 //!
 //! Each module has its own error type, and [`Error`] takes them all through `?`.
 #![cfg_attr(docsrs, feature(doc_cfg))]
-#![cfg_attr(not(all(feature = "archive", feature = "check")), allow(rustdoc::broken_intra_doc_links))]
+#![cfg_attr(not(all(feature = "api", feature = "archive", feature = "check")), allow(rustdoc::broken_intra_doc_links))]
 
+#[cfg(feature = "api")]
+pub mod api;
 #[cfg(feature = "archive")]
 pub mod archive;
 pub mod cdx;
@@ -95,6 +98,7 @@ pub use write::{Writer, WriterBuilder};
 #[cfg(doctest)]
 #[doc = concat!(
     include_str!("../README.md"),
+    include_str!("../docs/api.md"),
     include_str!("../docs/archives.md"),
     include_str!("../docs/checking.md"),
     include_str!("../docs/cookbook.md"),

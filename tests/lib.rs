@@ -1,5 +1,6 @@
 //! The integration tests, with a module for each layer. Those that count allocations are in `memory/`.
 
+mod api;
 mod archive;
 mod check;
 mod examples;

@@ -5,6 +5,7 @@ pub mod cdx;
 pub mod cdxj;
 pub mod keys;
 pub mod package;
+pub mod query;
 pub mod reader;
 pub mod values;
 pub mod zipnum;

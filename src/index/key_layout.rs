@@ -13,7 +13,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 /// Sorts after whatever can follow a prefix in a line of UTF-8 or of any code page's text.
-const AFTER_ALL: &[u8] = &[0xFF; 4];
+pub(crate) const AFTER_ALL: &[u8] = &[0xFF; 4];
 
 #[derive(Clone)]
 pub(crate) struct KeyLayout {
@@ -105,7 +105,7 @@ impl KeyLayout {
     }
 
     /// The key and the timestamp, with the delimiter after each.
-    fn key_and_time<'l>(&self, line: &'l [u8]) -> &'l [u8] {
+    pub(crate) fn key_and_time<'l>(&self, line: &'l [u8]) -> &'l [u8] {
         let mut end = self.key_end(line) + 1;
         if let Some((_, gap)) = self.time {
             end += gap.len();
@@ -124,6 +124,12 @@ impl KeyLayout {
     /// The start of `line`, up to and with the byte that ends its key.
     pub(crate) fn head<'l>(&self, line: &'l [u8]) -> &'l [u8] {
         line.get(..=self.key_end(line)).unwrap_or(line)
+    }
+
+    /// Whether a line begins with its key, and a space follows.
+    #[cfg(feature = "api")]
+    pub(crate) fn is_spaced(&self) -> bool {
+        self.delimiter == b' '
     }
 
     /// Whether this is classic CDX with another delimiter than the space, which a key then has percent-encoded.

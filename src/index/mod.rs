@@ -18,3 +18,5 @@ pub use error::{Error, ErrorKind};
 pub use open::{Indexes, NamedIndex, Opener};
 pub use output_file::OutputFile;
 pub use search::{Batch, Collapse, Index, IndexBuilder, Query, Search};
+#[cfg(feature = "api")]
+pub(crate) use search::{BlockEntry, LINES_IN_BLOCK, LineWindow, QueryBlocks};

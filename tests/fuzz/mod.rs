@@ -21,6 +21,7 @@ fn every_kept_input_has_the_properties_of_its_target() {
     replay("cdxj", properties::cdxj::check);
     replay("keys", properties::keys::check);
     replay("package", properties::package::check);
+    replay("query", properties::query::check);
     replay("reader", properties::reader::check);
     replay("values", properties::values::check);
     replay("zipnum", properties::zipnum::check);

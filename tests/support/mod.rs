@@ -10,6 +10,7 @@ use std::sync::Once;
 pub mod allocator;
 pub mod archive;
 pub mod generate;
+pub mod pywb;
 pub mod scan;
 pub mod sort;
 pub mod zipnum;

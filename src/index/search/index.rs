@@ -102,6 +102,11 @@ impl Index {
         self.0.files.iter().map(|file| &*file.name)
     }
 
+    #[cfg(feature = "api")]
+    pub(super) fn sorted_files(&self) -> &[Arc<SortedFile>] {
+        &self.0.files
+    }
+
     /// Why each file of a folder that cannot be searched was refused. Every search reports them too.
     pub fn skipped(&self) -> &[Error] {
         &self.0.skipped

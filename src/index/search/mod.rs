@@ -12,11 +12,19 @@ mod index;
 mod ordered;
 mod plan;
 mod query;
+#[cfg(feature = "api")]
+mod query_blocks;
 mod repeats;
 mod results;
 mod sweep;
+mod window;
 
 pub use batch::Batch;
 pub use index::{Index, IndexBuilder};
 pub use query::{Collapse, Query};
 pub use results::Search;
+#[cfg(feature = "api")]
+pub(crate) use {
+    query_blocks::{BlockEntry, LINES_IN_BLOCK, QueryBlocks},
+    window::LineWindow,
+};

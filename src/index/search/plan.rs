@@ -134,6 +134,7 @@ fn push_cursors(
         let middle = closest.map(|_| layout.lower_bound(&prefix, closest));
         let lower = if from.is_some() { layout.lower_bound(&prefix, from) } else { prefix };
         let mut push = |lower, upper, keys, is_backward| {
+            let (lower, upper) = query.window.clamp(lower, upper);
             let asked = asked.as_deref().cloned();
             let range = LineRange { lower, upper, keys, asked, has_odd_keys, is_backward, is_by_time };
             cursors.push(Cursor::new(file.clone(), range));

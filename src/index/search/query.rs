@@ -1,5 +1,6 @@
 //! What to search for.
 
+use super::window::LineWindow;
 use crate::Record;
 use crate::surt::Match;
 use crate::value::Timestamp;
@@ -30,6 +31,7 @@ use std::sync::Arc;
 pub struct Query {
     pub(super) target: Target,
     pub(super) kind: Match,
+    pub(super) window: LineWindow,
     pub(super) options: Options,
 }
 
@@ -78,7 +80,12 @@ impl Query {
     }
 
     fn new(target: Target) -> Self {
-        Self { target, kind: Match::Exact, options: Options::default() }
+        Self { target, kind: Match::Exact, window: LineWindow::default(), options: Options::default() }
+    }
+
+    #[cfg(feature = "api")]
+    pub(crate) fn within(self, window: LineWindow) -> Self {
+        Self { window, ..self }
     }
 
     /// Widens the search from the exact URL or key to a prefix, a host or a domain.

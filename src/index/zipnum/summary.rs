@@ -16,7 +16,7 @@ pub(crate) struct Summary {
     entries: Vec<Entry>,
     /// Each entry's key and then its digest. In chunks, since one vector would double as it grows.
     chunks: Vec<Vec<u8>>,
-    pub(super) shard_names: Vec<String>,
+    pub(crate) shard_names: Vec<String>,
     /// The number of the first block's line.
     pub(crate) first_line: u64,
     distinct: usize,

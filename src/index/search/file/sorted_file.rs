@@ -86,6 +86,14 @@ impl SortedFile {
         }
     }
 
+    #[cfg(feature = "api")]
+    pub(crate) fn summary(&self) -> Option<&crate::index::zipnum::Summary> {
+        match &self.container {
+            Container::Plain(_) => None,
+            Container::ZipNum(zipnum) => Some(&zipnum.summary),
+        }
+    }
+
     /// An error if a ZipNum summary leaves out part of a shard just before `place`.
     pub(crate) fn gap_at(&self, place: u64) -> Option<Error> {
         match &self.container {

@@ -1,0 +1,6 @@
+//! The CDX server API.
+
+mod crawl;
+mod parameters;
+mod promises;
+mod pywb;
