@@ -2,11 +2,12 @@
 
 mod common;
 
+use cdxkit::api::Filter;
 use cdxkit::cdx::Legend;
 use cdxkit::index::scan::{Batch, Event, Scanner};
 use cdxkit::index::{NamedIndex, Opener};
 use cdxkit::surt::Profile;
-use cdxkit::{Format, WriterBuilder};
+use cdxkit::{Format, Record, WriterBuilder};
 use clap::Parser;
 use common::Output;
 use std::path::PathBuf;
@@ -26,6 +27,10 @@ struct Args {
     /// The legend of an input that has none; without --to, the legend to write
     #[arg(long, value_name = "LETTERS")]
     legend: Option<Legend>,
+    /// Keep only the records that pass, such as mime:html or '!=filename:old.warc.gz': [!][=|~][FIELD:]TEXT, where = is
+    /// equality, ~ a regular expression and ! the opposite; may be repeated
+    #[arg(long = "filter", value_name = "EXPRESSION")]
+    filters: Vec<Filter>,
     /// Compute each key anew, such as with pywb, wayback or warcio
     #[arg(long, value_name = "PROFILE")]
     rekey: Option<Profile>,
@@ -66,7 +71,8 @@ fn convert(mut args: Args) -> common::Result {
 
     // No file may appear that passes for the whole, or that takes the place of a bad line's only copy.
     let (progress, is_strict) = (common::progress(&[&args.input]), args.strict || replaces_input);
-    let encode = |batch: Batch| options.encode(batch.records());
+    let passes = |record: &&Record| args.filters.iter().all(|filter| filter.matches(record));
+    let encode = |batch: Batch| options.encode(batch.records().iter().filter(passes));
     let scanned = Scanner::new().threads(threads).strict(is_strict).scan(indexes, encode, |event| {
         match event {
             Ok(Event::Batch(lines)) => writer.write_encoded(&lines)?,

@@ -2,12 +2,15 @@
 
 mod common;
 
+use cdxkit::api::{self, Reply, Request};
 use cdxkit::read::Lines;
 use cdxkit::surt::{Match, Profile};
 use cdxkit::value::Timestamp;
-use cdxkit::{IndexBuilder, Query};
+use cdxkit::{Index, IndexBuilder, Query};
 use clap::Parser;
 use common::Output;
+use std::cell::RefCell;
+use std::collections::VecDeque;
 use std::ffi::OsString;
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
@@ -18,7 +21,7 @@ use std::sync::mpsc::{self, SyncSender};
 const PARCEL: usize = 64 << 10;
 const PARCELS: usize = 64;
 
-/// Prints the stored lines of the captures of each URL.
+/// Prints the stored lines of the captures of each URL, or the reply of a CDX server to a query.
 ///
 /// Exit status: 0 all well, also if nothing was found; 1 some input was bad; 2 could not run.
 #[derive(Parser)]
@@ -46,6 +49,9 @@ struct Args {
     /// At most this many lines for each URL
     #[arg(long, value_name = "COUNT")]
     limit: Option<usize>,
+    /// Instead of URLs, a query of the CDX server API, such as 'url=example.org/*&filter=status:200&output=json'
+    #[arg(long, value_parser = Request::parse, conflicts_with_all = ["urls", "kind", "from", "to", "closest", "reverse", "limit"])]
+    query: Option<Request>,
     /// Search by this profile's keys, instead of detecting the profile
     #[arg(long, value_name = "NAME")]
     profile: Option<Profile>,
@@ -55,6 +61,10 @@ struct Args {
 }
 
 impl Args {
+    fn open(&self) -> Result<Index, cdxkit::index::Error> {
+        self.profile.into_iter().fold(IndexBuilder::new(), IndexBuilder::profile).add_path(&self.index).build()
+    }
+
     fn query(&self, url: &[u8]) -> Query {
         let mut query = Query::url(url).matching(self.kind).limit(self.limit.unwrap_or(usize::MAX));
         query = self.from.into_iter().fold(query, Query::from);
@@ -65,26 +75,51 @@ impl Args {
 }
 
 fn main() -> ExitCode {
-    common::exit_status(lookup(&Args::parse()))
+    let mut args = Args::parse();
+    common::exit_status(match args.query.take() {
+        Some(request) => reply(&args, request),
+        None => lookup(&args),
+    })
+}
+
+fn reply(args: &Args, request: Request) -> common::Result {
+    let reply = Reply::new(&args.open()?, request);
+    let mut output = Output::create(args.output.as_deref())?;
+    for chunk in reply {
+        match chunk {
+            Ok(bytes) => output.write_all(&bytes)?,
+            Err(api::Error::Incomplete(error)) => common::bad_input(error),
+            Err(error @ api::Error::EmptyPage { .. }) => common::note(format_args!("note: {error}")),
+            Err(error) => return Err(error.into()),
+        }
+    }
+    Ok(output.commit()?)
 }
 
 fn lookup(args: &Args) -> common::Result {
     // A thread of its own waits for input, so that this one can tell what is at hand.
     let ((sender, parcels), urls) = (mpsc::sync_channel(PARCELS), args.urls.clone());
     let reader = std::thread::Builder::new().spawn(move || send_urls(&urls, &sender))?;
-    let index =
-        args.profile.into_iter().fold(IndexBuilder::new(), IndexBuilder::profile).add_path(&args.index).build()?;
+    let (index, mut has_hinted) = (args.open()?, false);
     let mut output = BufWriter::with_capacity(1 << 16, Output::create(args.output.as_deref())?);
     while let Ok(first) = parcels.recv() {
         let at_hand = std::iter::once(first).chain(parcels.try_iter()).flatten();
-        let queries = at_hand.filter(|url| !url.trim_ascii().is_empty()).map(|url| args.query(&url));
+        // A batch takes its queries ahead of their results, so whether each URL has a star waits here.
+        let stars = RefCell::new(VecDeque::new());
+        let urls = at_hand.filter(|url| !url.trim_ascii().is_empty());
+        let queries = urls.inspect(|url| stars.borrow_mut().push_back(url.contains(&b'*'))).map(|url| args.query(&url));
         for results in index.search_batch(queries) {
+            let mut needs_hint = stars.borrow_mut().pop_front() == Some(true) && args.limit != Some(0);
             for result in results.map_err(common::bad_input).into_iter().flatten() {
+                needs_hint &= result.is_err();
                 match result {
                     Ok(record) => [record.as_bytes(), b"\n"].iter().try_for_each(|bytes| output.write_all(bytes))?,
                     Err(error) if common::is_failure(&error) => return Err(error.into()),
                     Err(error) => common::bad_input(error),
                 }
+            }
+            if needs_hint && !std::mem::replace(&mut has_hinted, true) {
+                common::note("note: * is no wildcard in a URL; leave it out, and use --match prefix or --match domain");
             }
         }
         // Whoever feeds one URL at a time is waiting for its answer.

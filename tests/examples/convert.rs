@@ -106,3 +106,20 @@ fn a_closed_pipe_ends_the_program_quietly() {
     let output = command.arg(folder.path().join("in")).args(["--to", "cdxj"]).stdout(writer).output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
 }
+
+#[test]
+fn filters_keep_the_same_records_in_every_dialect() {
+    let cdx = String::from_utf8(support::generate::cdx(1, 300)).unwrap();
+    let is_kept = |line: &&str| line.contains(" text/html 30") && !line.ends_with("crawler3.warc.gz");
+    let expected = cdx.lines().filter(is_kept).map(|line| line.split(' ').nth(2).unwrap()).collect::<Vec<_>>();
+    assert!(expected.len() > 5);
+    for format in ["cdx11", "cdxj", "jsonl", "openwayback"] {
+        let filters = ["--filter==mimetype:text/html", "--filter=~status:3", "--filter=!filename:crawler3."];
+        let input = support::convert(&cdx, format);
+        let ran = example("convert", &[&"--to=cdxj", &filters[0], &filters[1], &filters[2]], input.as_bytes());
+        let urls = cdxkit::records(&ran.stdout).map(|record| record.unwrap().url().unwrap().to_owned());
+        assert_eq!(urls.collect::<Vec<_>>(), expected, "{format}");
+    }
+    let ran = example("convert", &[&"--to=cdxj", &"--filter=~url:("], cdx.as_bytes());
+    assert!(ran.status == 2 && ran.stderr.contains("unclosed group"), "{}", ran.stderr);
+}

@@ -86,3 +86,23 @@ fn folders_of_more_files_than_may_be_open_are_searched_sorted_converted_and_chec
         assert!(report.contains("300") && !report.contains("unreadable"), "{report}");
     }
 }
+
+#[test]
+fn a_query_gets_the_reply_of_a_cdx_server() {
+    let lookup = |query: &str| example("lookup", &[&"samples/crawl.cdx", &"--query", &query], b"");
+    let ran = lookup("url=example.org&sort=reverse&limit=1&fl=filename&output=json");
+    assert_eq!((ran.status, ran.text()), (0, "{\"filename\": \"summer.warc.gz\"}\n"));
+    for (query, name) in [("url=example.org&sort=upward", "sort: "), ("url=example.org&page=3", "page: ")] {
+        let ran = lookup(query);
+        assert!(ran.status == 2 && ran.stdout.is_empty() && ran.stderr.contains(name), "{}", ran.stderr);
+    }
+    assert_eq!(example("lookup", &[&"samples/crawl.cdx", &"a.org", &"--query", &"url=b.org"], b"").status, 2);
+}
+
+#[test]
+fn a_star_that_finds_nothing_gets_one_hint() {
+    let lookup = |urls: &str| example("lookup", &[&"samples/crawl.cdx"], urls.as_bytes());
+    let ran = lookup("example.org\nexample.org/*\n*.example.org\n");
+    assert_eq!((ran.status, ran.stderr.lines().filter(|line| line.contains("--match")).count()), (0, 1));
+    assert_eq!(lookup("absent.org\nexample.org/#*\n").stderr, "");
+}
