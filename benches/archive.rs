@@ -1,4 +1,4 @@
-//! Indexing beside mere decompression and cdxj-indexer, and what one fetch reads.
+//! Indexing beside mere decompression and cdxj-indexer, on two threads beside one and FastWARC, and what one fetch reads.
 //!
 //! `CDXKIT_BENCH_ARCHIVE` names a gzip archive to use instead of the generated ones.
 
@@ -7,13 +7,15 @@
 mod archive_support;
 mod support;
 
-use archive_support::{Counted, Warc, http};
+use archive_support::{Counted, Warc, http, zstd};
 use cdxkit::archive::{Archives, Indexer};
 use cdxkit::value::{Algorithm, Digest};
 use cdxkit::{Format, Writer};
 use criterion::{Criterion, Throughput};
 use flate2::bufread::MultiGzDecoder;
 use flate2::{Compression, write::GzEncoder};
+use std::ffi::OsStr;
+use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -25,7 +27,7 @@ use support::generate::Random;
 const SIZE: usize = 64 << 20;
 
 /// A request and a response for each page, and one in five pages an image. Bodies have 256 bytes to `256 << scales`.
-fn crawl(scales: u64) -> Vec<u8> {
+fn crawl(scales: u64, store: fn(&[u8]) -> Vec<u8>) -> Vec<u8> {
     let (mut random, mut archive) = (Random(5), Vec::new());
     let words: Vec<String> = (0..4000).map(|_| random.word()).collect();
     while archive.len() < SIZE {
@@ -54,12 +56,25 @@ fn crawl(scales: u64) -> Vec<u8> {
         for record in [Warc::new("request", &url, request), response] {
             let id = format!("<urn:uuid:{}>", random.text(b"0123456789abcdef", 32, 32));
             let record = record.with("WARC-Record-ID", &id).with("WARC-IP-Address", "192.0.2.7");
-            let mut member = GzEncoder::new(&mut archive, Compression::default());
-            member.write_all(&record.with("Content-Type", "application/http").bytes()).unwrap();
-            member.finish().unwrap();
+            archive.extend(store(&record.with("Content-Type", "application/http").bytes()));
         }
     }
     archive
+}
+
+fn gzip(record: &[u8]) -> Vec<u8> {
+    let mut member = GzEncoder::new(Vec::new(), Compression::default());
+    member.write_all(record).unwrap();
+    member.finish().unwrap()
+}
+
+fn index_file(path: &Path, threads: usize) -> Vec<u8> {
+    let mut lines = Vec::new();
+    let mut writer = Writer::new(&mut lines, Format::Cdxj);
+    let captures = Indexer::new().threads(threads).index_sources([("a.warc.gz", File::open(path))]);
+    captures.for_each(|capture| writer.write(&capture.unwrap()).unwrap());
+    writer.finish().unwrap();
+    lines
 }
 
 fn index(archive: &[u8]) -> Vec<u8> {
@@ -75,9 +90,9 @@ fn decompress(archive: &[u8]) -> usize {
     std::iter::repeat_with(|| decoder.read(&mut buffer).unwrap()).take_while(|&count| count > 0).sum()
 }
 
-fn time_peer(peer: &Path, argument: &Path) -> Duration {
+fn time_peer(peer: &Path, arguments: &[&OsStr]) -> Duration {
     let start = Instant::now();
-    assert!(Command::new(peer).arg(argument).stdout(Stdio::null()).status().unwrap().success());
+    assert!(Command::new(peer).args(arguments).stdout(Stdio::null()).status().unwrap().success());
     start.elapsed()
 }
 
@@ -90,13 +105,33 @@ fn race(criterion: &mut Criterion, name: &str, archive: Vec<u8>) {
         let file = tempfile::NamedTempFile::with_suffix(".warc.gz").unwrap();
         std::fs::write(&file, &archive).unwrap();
         // The time that Python takes to start is left out.
-        let start = (0..3).map(|_| time_peer(&peer, "--help".as_ref())).min().unwrap();
-        race = race.run_timed("cdxj-indexer", || time_peer(&peer, file.path()).saturating_sub(start));
+        let start = (0..3).map(|_| time_peer(&peer, &["--help".as_ref()])).min().unwrap();
+        race = race.run_timed("cdxj-indexer", || time_peer(&peer, &[file.path().as_ref()]).saturating_sub(start));
     } else {
         println!("{} is missing, and is left out", peer.display());
     }
     race.report();
+    race_threads(criterion, name, &archive, true);
     report_fetches(name, archive);
+}
+
+/// FastWARC does less: by default it writes only the offset, the type and the URL of each record.
+fn race_threads(criterion: &mut Criterion, name: &str, archive: &[u8], is_gzip: bool) {
+    let file = tempfile::NamedTempFile::with_suffix(".warc.gz").unwrap();
+    std::fs::write(&file, archive).unwrap();
+    assert!(index_file(file.path(), 2) == index(archive));
+    let mut race = Race::new(criterion, &format!("{name}-threads"), Throughput::Bytes(archive.len() as u64))
+        .run("2 threads", || index_file(file.path(), 2))
+        .run("1 thread", || index_file(file.path(), 1));
+    let peer = support::peers().join("fastwarc/bin/fastwarc");
+    if !peer.exists() {
+        println!("{} is missing, and is left out", peer.display());
+    } else if is_gzip {
+        let start = (0..3).map(|_| time_peer(&peer, &["--help".as_ref()])).min().unwrap();
+        let arguments = ["index".as_ref(), file.path().as_ref()];
+        race = race.run_timed("fastwarc index", || time_peer(&peer, &arguments).saturating_sub(start));
+    }
+    race.report();
 }
 
 fn report_fetches(name: &str, archive: Vec<u8>) {
@@ -119,8 +154,9 @@ fn main() {
     match std::env::var_os("CDXKIT_BENCH_ARCHIVE") {
         Some(path) => race(&mut criterion, "index-file", std::fs::read(path).unwrap()),
         None => {
-            race(&mut criterion, "index-crawl", crawl(10));
-            race(&mut criterion, "index-small-records", crawl(5));
+            race(&mut criterion, "index-crawl", crawl(10, gzip));
+            race(&mut criterion, "index-small-records", crawl(5, gzip));
+            race_threads(&mut criterion, "index-zstd", &crawl(10, zstd), false);
         }
     }
     criterion.final_summary();

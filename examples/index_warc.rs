@@ -15,6 +15,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
 /// Writes the index lines of WARC and ARC files, gzip, Zstandard or plain, in the order of their records.
@@ -40,7 +41,7 @@ struct Args {
     /// How to compute keys, such as pywb, wayback or warcio
     #[arg(long, value_name = "NAME", default_value = "pywb")]
     profile: Profile,
-    /// How many archives to read at once [default: one for each core]
+    /// How many threads read the archives, several of them a large one [default: one for each core]
     #[arg(long, value_name = "COUNT")]
     threads: Option<usize>,
     /// Write to this file instead of standard output; a name that ends in .gz is compressed
@@ -120,7 +121,9 @@ fn sources(path: &Path, progress: &ProgressBar) -> Box<dyn Iterator<Item = Named
         let (mut file, mut start) = (File::open(path)?, Vec::new());
         file.by_ref().take(4).read_to_end(&mut start)?;
         if start != b"PK\x03\x04" && path.extension().is_none_or(|it| it != "wacz") {
-            return Ok(Box::new([(name(path), Ok(Arc::new(Watched(file, progress.clone())) as _))].into_iter()));
+            return Ok(Box::new(
+                [(name(path), Ok(Arc::new(Watched(file, progress.clone(), 0.into())) as _))].into_iter(),
+            ));
         }
         let package = Wacz::open(path)?;
         let names = package.archives()?;
@@ -134,8 +137,8 @@ fn sources(path: &Path, progress: &ProgressBar) -> Box<dyn Iterator<Item = Named
     open().unwrap_or_else(|error| Box::new([(name(path), Err(error))].into_iter()))
 }
 
-/// A file whose reads move the progress bar.
-struct Watched(File, ProgressBar);
+/// A file whose furthest read moves the progress bar.
+struct Watched(File, ProgressBar, AtomicU64);
 
 impl Source for Watched {
     fn size(&self) -> io::Result<u64> {
@@ -143,6 +146,9 @@ impl Source for Watched {
     }
 
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read_at(offset, buffer).inspect(|&count| self.1.inc(count as u64))
+        let count = self.0.read_at(offset, buffer)?;
+        let end = offset + count as u64;
+        self.1.inc(end.saturating_sub(self.2.fetch_max(end, Ordering::Relaxed)));
+        Ok(count)
     }
 }

@@ -4,7 +4,12 @@ use crate::support::archive::*;
 use crate::support::generate::Random;
 use crate::support::gzip;
 use cdxkit::archive::Indexer;
+use cdxkit::source::Source;
 use cdxkit::value::Location;
+use std::collections::HashSet;
+use std::io::{self, Write};
+use std::sync::{Arc, Mutex};
+use std::thread::{self, ThreadId};
 
 type Store = fn(&[u8]) -> Vec<u8>;
 
@@ -110,4 +115,56 @@ fn a_far_too_large_length_costs_only_its_record_and_a_quoted_record_is_not_taken
     let results: Vec<_> = Indexer::new().index_sources([("a", Ok(archive))]).collect();
     assert_eq!(results.len(), 600);
     assert!(results.chunks(2).all(|pair| pair[0].is_err() && pair[1].as_ref().unwrap().url() == Some(URL)));
+}
+
+/// Bytes that note which threads read them, and that fail from an offset on.
+struct Watched(Vec<u8>, u64, Mutex<HashSet<ThreadId>>);
+
+impl Source for Watched {
+    fn size(&self) -> io::Result<u64> {
+        self.0.size()
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        self.2.lock().unwrap().insert(thread::current().id());
+        if offset + buffer.len() as u64 > self.1 {
+            Err(io::Error::other("lost"))
+        } else {
+            self.0.read_at(offset, buffer)
+        }
+    }
+}
+
+/// The library's own tests hold this for small parts. Here the records also lie across the borders of its reads.
+#[test]
+fn a_large_archive_is_shared_among_threads_and_gives_what_one_thread_gives() {
+    let mut random = Random(15);
+    let stored: Store = |bytes| {
+        let mut member = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::none());
+        member.write_all(bytes).unwrap();
+        member.finish().unwrap()
+    };
+    for (round, store) in [stored, stored, <[u8]>::to_vec].into_iter().enumerate() {
+        let (quoted, mut archive) = (store(&Warc::response(URL, "a".repeat(5000)).bytes()), Vec::new());
+        while archive.len() < 3 << 20 {
+            let count = 1 << random.below(7);
+            let record = Warc::response(&random.url(), quoted.repeat(count)).with("WARC-Payload-Digest", "a:b");
+            let mut member = store(&record.bytes());
+            if random.below(8) == 0 {
+                member.remove(random.below(member.len() as u64) as usize);
+            }
+            archive.extend(member);
+        }
+        let source = Arc::new(Watched(archive, if round == 1 { 5 << 19 } else { u64::MAX }, Mutex::default()));
+        let index = |threads| {
+            let results = Indexer::new().threads(threads).index_sources([("a", Ok(source.clone()))]);
+            (Vec::from_iter(results.map(|it| format!("{it:?}"))), source.2.lock().unwrap().drain().count())
+        };
+        let (expected, readers) = index(1);
+        assert!(readers == 1 && expected.iter().any(|it| it.starts_with("Err")));
+        for threads in [2, 8] {
+            let (results, readers) = index(threads);
+            assert!(results == expected && readers > 1, "round {round}, {threads} threads");
+        }
+    }
 }

@@ -4,7 +4,7 @@ use crate::support::allocator::{Cost, cost};
 use crate::support::archive::*;
 use crate::support::gzip;
 use cdxkit::Limits;
-use cdxkit::archive::{Archives, ErrorKind, Indexer};
+use cdxkit::archive::{AllCaptures, Archives, ErrorKind, Indexer};
 use cdxkit::source::Source;
 use cdxkit::value::Location;
 use std::io::{self, Read};
@@ -121,8 +121,13 @@ fn the_header_limit_can_be_set_and_a_header_of_just_that_size_passes() {
 #[test]
 fn threads_that_are_ahead_wait_instead_of_gathering_captures() {
     let record = Warc::new("resource", URL, "a").with("WARC-Payload-Digest", &"a".repeat(100_000)).bytes();
-    let source = Repeated::new(b"", &record, 100_000 * record.len());
-    let mut captures = Indexer::new().threads(2).index_all([0, 1].map(|_| ("a", Ok(Streamed(source.clone(), 0)))));
+    let [streamed, shared] = [(); 2].map(|()| Repeated::new(b"", &record, 20_000 * record.len()));
+    let indexer = Indexer::new().threads(2);
+    assert_waits(indexer.index_all([0, 1].map(|_| ("a", Ok(Streamed(streamed.clone(), 0))))), &streamed);
+    assert_waits(indexer.index_sources([("a", Ok(shared.clone()))]), &shared);
+}
+
+fn assert_waits(mut captures: AllCaptures<'_>, source: &Arc<Repeated>) {
     assert!(captures.next().unwrap().is_ok());
     // These captures are as large as their records, so what has been read is what is held.
     let mut read = 0;
@@ -132,7 +137,7 @@ fn threads_that_are_ahead_wait_instead_of_gathering_captures() {
     }
     // The threads let go of the source as they end.
     drop(captures);
-    while Arc::strong_count(&source) > 1 {
+    while Arc::strong_count(source) > 1 {
         std::thread::yield_now();
     }
 }

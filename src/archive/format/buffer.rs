@@ -78,13 +78,27 @@ pub(in crate::archive) struct Input<R> {
     /// Where the current record begins. Up to `lookback` consumed bytes since then are kept.
     mark: u64,
     lookback: usize,
+    /// How far the current record has been peeked at.
+    peeked: u64,
     seek: Option<Seek<R>>,
 }
 
 impl<R: Read> Input<R> {
     pub(in crate::archive) fn new(reader: R, needed: u64) -> Self {
         let (buffer, step) = (Buffer::default(), STEP);
-        Self { reader, buffer, read: 0, needed, is_at_end: false, step, size: None, mark: 0, lookback: 0, seek: None }
+        Self {
+            reader,
+            buffer,
+            read: 0,
+            needed,
+            is_at_end: false,
+            step,
+            size: None,
+            mark: 0,
+            lookback: 0,
+            peeked: 0,
+            seek: None,
+        }
     }
 
     /// An input that is read to its end, and can go back after damage.
@@ -104,13 +118,14 @@ impl<R: Read> Input<R> {
         self.size
     }
 
-    /// The end of what has been read.
+    /// The end of what has been peeked at in the current record. Unlike the end of the buffer, it does not depend
+    /// on earlier reads.
     pub(in crate::archive) fn reach(&self) -> u64 {
-        self.read
+        self.peeked.min(self.read)
     }
 
     pub(in crate::archive) fn mark(&mut self, position: u64) {
-        self.mark = position;
+        (self.mark, self.peeked) = (position, position);
     }
 
     /// The consumed bytes of the current record that are still held.
@@ -134,6 +149,16 @@ impl<R: Read> Input<R> {
         self.mark = self.position();
     }
 
+    /// As [`go_to`](Self::go_to), but a reader that can seek also goes past what has been read.
+    pub(in crate::archive) fn jump(&mut self, target: u64) {
+        if let Some(seek) = self.seek.filter(|_| target > self.read) {
+            seek(&mut self.reader, target);
+            self.buffer.clear();
+            (self.read, self.is_at_end) = (target, false);
+        }
+        self.go_to(target);
+    }
+
     /// How many bytes have been consumed.
     pub(in crate::archive) fn position(&self) -> u64 {
         self.read - self.buffer.data().len() as u64
@@ -143,6 +168,7 @@ impl<R: Read> Input<R> {
     pub(in crate::archive) fn more(&mut self) -> Result<bool, ErrorKind> {
         let size = match self.needed.saturating_sub(self.read) {
             0 => ((self.read - self.needed) / 4).max(SMALL_STEP),
+            _ if self.needed == u64::MAX => to_border(self.read) as u64,
             rest => rest,
         };
         let kept = self.behind().len();
@@ -163,7 +189,21 @@ impl<R: Read> Input<R> {
 
     /// The buffer, with at least `count` bytes in it unless the input ends first.
     pub(in crate::archive) fn peek(&mut self, count: usize) -> Result<&[u8], ErrorKind> {
+        self.peeked = self.peeked.max(self.position().saturating_add(count as u64));
         while self.buffer.data().len() < count && self.more()? {}
         Ok(self.buffer.data())
     }
+
+    /// The next bytes for an inflater, which are none only at the end.
+    ///
+    /// What an inflater gives before it meets damage depends on how its input is cut. So reads and pieces end at
+    /// multiples of [`STEP`], wherever the reading began.
+    pub(in crate::archive) fn piece(&mut self) -> Result<&[u8], ErrorKind> {
+        let most = to_border(self.position());
+        self.peek(1).map(|bytes| &bytes[..bytes.len().min(most)])
+    }
+}
+
+fn to_border(position: u64) -> usize {
+    STEP - (position % STEP as u64) as usize
 }

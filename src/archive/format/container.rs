@@ -76,6 +76,21 @@ impl<R: Read> Container<R> {
         self.total?.checked_sub(self.decoded.data().len() as u64)
     }
 
+    pub(super) fn has_dictionary(&self) -> bool {
+        self.frame.as_ref().is_some_and(|frame| frame.has_dictionary())
+    }
+
+    pub(super) fn has_opened_next(&self) -> bool {
+        self.next.is_some()
+    }
+
+    /// Moves to a stored position, over members that hold `decoded` bytes.
+    pub(super) fn jump(&mut self, target: u64, decoded: u64) {
+        (self.total, self.next) = (self.decoded_position().map(|position| position + decoded), None);
+        self.decoded.clear();
+        self.input.jump(target);
+    }
+
     #[inline]
     pub(super) fn data(&self) -> &[u8] {
         if self.is_compressed() { self.decoded.data() } else { self.input.buffer.data() }

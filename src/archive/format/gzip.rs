@@ -99,8 +99,8 @@ impl Member {
     /// Runs the inflater once, and returns whether it produced any bytes.
     fn inflate(&mut self, input: &mut Input<impl Read>, out: &mut Buffer) -> Result<bool, ErrorKind> {
         let (taken, given) = (self.inflater.total_in(), self.inflater.total_out());
-        let room = out.room(STEP);
-        let status = self.inflater.decompress(input.buffer.data(), room, FlushDecompress::None);
+        let (piece, room) = (input.piece()?, out.room(STEP));
+        let status = self.inflater.decompress(piece, room, FlushDecompress::None);
         let status = status.map_err(|_| ErrorKind::Corrupt)?;
         let (taken, given) = (self.inflater.total_in() - taken, self.inflater.total_out() - given);
         self.crc.update(&room[..given as usize]);

@@ -25,8 +25,51 @@ pub(in crate::archive) struct Refusal {
     pub(in crate::archive) offset: u64,
     /// The size of the header, or 0 if it could not be read.
     pub(in crate::archive) header_size: usize,
-    /// Its headers had no end, so all that was buffered has been looked at.
+    /// Its headers had no end, so all that was peeked at has been examined.
     pub(in crate::archive) is_endless: bool,
+}
+
+/// How a record is stored.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::archive) struct Shape {
+    pub(in crate::archive) compression: Compression,
+    is_arc: bool,
+}
+
+impl Shape {
+    pub(in crate::archive) fn of(stream: &Stream<impl Read>, header: &RecordHeader) -> Self {
+        Self { compression: stream.container.compression, is_arc: header.is_arc }
+    }
+
+    /// Moves to the first bytes from `start` to `end` that look like the start of such a record, and says whether
+    /// there are any. This is quicker than recovery, and may miss a record.
+    pub(in crate::archive) fn seek_candidate(
+        self,
+        stream: &mut Stream<impl Read>,
+        start: u64,
+        end: u64,
+    ) -> Result<bool, ErrorKind> {
+        let (magic, lead) = match self.compression {
+            Compression::Gzip => (gzip::MAGIC, 0),
+            Compression::Zstd => (zstd::MAGIC, 0),
+            Compression::None if self.is_arc => (&b"\nhttp"[..], 1),
+            Compression::None => (&b"WARC/"[..], 0),
+        };
+        stream.jump(start, 0);
+        let (input, finder) = (&mut stream.container.input, memmem::Finder::new(magic));
+        while input.position() < end {
+            let bytes = input.peek(magic.len())?;
+            match (finder.find(bytes), bytes.len().checked_sub(magic.len())) {
+                (Some(at), _) => {
+                    input.buffer.consume(at + lead);
+                    return Ok(true);
+                }
+                (None, Some(last)) => input.buffer.consume(last + 1),
+                (None, None) => break,
+            }
+        }
+        Ok(false)
+    }
 }
 
 #[derive(Default)]
@@ -39,8 +82,12 @@ pub(in crate::archive) struct Recovery {
 }
 
 impl Recovery {
-    pub(in crate::archive) fn learn(&mut self, stream: &Stream<impl Read>, header: &RecordHeader) {
-        (self.compression, self.is_arc) = (Some(stream.container.compression), Some(header.is_arc));
+    pub(in crate::archive) fn learn(&mut self, shape: Shape) {
+        (self.compression, self.is_arc) = (Some(shape.compression), Some(shape.is_arc));
+    }
+
+    pub(in crate::archive) fn shape(&self) -> Option<Shape> {
+        Some(Shape { compression: self.compression?, is_arc: self.is_arc? })
     }
 
     /// Moves to where the next record may begin, or to the end of the archive. Only the storage can fail it.
@@ -64,10 +111,8 @@ impl Recovery {
                 _ => {}
             }
         }
-        let examined = match refusal.is_endless {
-            true => stream.container.input.reach(),
-            false => stream.position().max(stream.header_end()).max(start),
-        };
+        let peeked = if refusal.is_endless { stream.container.input.reach() } else { 0 };
+        let examined = stream.position().max(stream.header_end()).max(start).max(peeked);
         self.furthest = self.furthest.max(examined);
         let spent = self.spent + examined.saturating_sub(start);
         let is_affordable = spent <= self.furthest.saturating_mul(REREADS).saturating_add(ALLOWANCE);

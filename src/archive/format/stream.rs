@@ -21,7 +21,7 @@ pub(in crate::archive) struct Stream<R> {
     ending: &'static [u8],
     /// The last byte of the content.
     last: u8,
-    /// Where the last plain header ends that was parsed, or failed to be.
+    /// Where the current record's plain header ends, or where the search for the end of one was given up.
     header_end: u64,
 }
 
@@ -69,6 +69,20 @@ impl<R: Read> Stream<R> {
         self.container.is_compressed()
     }
 
+    pub(in crate::archive) fn has_dictionary(&self) -> bool {
+        self.container.has_dictionary()
+    }
+
+    /// Whether, after a record, no member has been opened to see if the record goes on in it.
+    pub(in crate::archive) fn is_between_members(&self) -> bool {
+        !self.container.has_opened_next()
+    }
+
+    /// Moves to a stored position, over members that hold `decoded` bytes. The reader must be able to seek.
+    pub(in crate::archive) fn jump(&mut self, target: u64, decoded: u64) {
+        self.container.jump(target, decoded);
+    }
+
     pub(in crate::archive) fn left(&self) -> u64 {
         self.left
     }
@@ -101,10 +115,15 @@ impl<R: Read> Stream<R> {
         while self.peek(count + 1)?.get(count).is_some_and(&test) {
             count += 1;
             if count > self.limit {
-                return Err(ErrorKind::HeadersTooLarge { limit: self.limit });
+                return Err(self.give_up());
             }
         }
         Ok(count)
+    }
+
+    fn give_up(&mut self) -> ErrorKind {
+        self.header_end = if self.is_compressed() { 0 } else { self.position() + self.limit as u64 };
+        ErrorKind::HeadersTooLarge { limit: self.limit }
     }
 
     /// Moves past the blank lines between two records, and says whether the archive goes on.
@@ -114,6 +133,7 @@ impl<R: Read> Stream<R> {
 
     /// Reads the header of the record that begins here, without consuming it. An empty member has none.
     pub(in crate::archive) fn begin(&mut self, header: &mut RecordHeader) -> Result<bool, ErrorKind> {
+        self.header_end = 0;
         self.container.open()?;
         if self.is_compressed() {
             let blanks = self.run(u8::is_ascii_whitespace)?;
@@ -160,7 +180,7 @@ impl<R: Read> Stream<R> {
             }
             scanned = data.len().max(start);
             if within > self.limit {
-                return Err(ErrorKind::HeadersTooLarge { limit: self.limit });
+                return Err(self.give_up());
             }
             if within as u64 == end || !self.container.more_of_record()? {
                 return Ok((scanned - start, false));

@@ -75,6 +75,10 @@ impl Frame {
         self.decoder.add_dict(dictionary).map_err(|_| ErrorKind::NoDictionary)
     }
 
+    pub(super) fn has_dictionary(&self) -> bool {
+        self.dictionary.is_some()
+    }
+
     /// Reads the header of the frame that `input` begins with.
     pub(in crate::archive) fn begin(&mut self, input: &mut Input<impl Read>) -> Result<(), ErrorKind> {
         self.part = Part::End;

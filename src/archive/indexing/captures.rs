@@ -1,26 +1,17 @@
 //! The captures of one archive.
 
+use super::ahead::{Ahead, Note, Plan};
+use super::entries::{Entry, EntryReader};
 use super::indexer::Indexer;
-use super::request_keys::{CapturedRequest, Pairing};
-use super::to_capture::{self, IndexedRecord};
+use super::to_capture;
 use crate::Capture;
 use crate::archive::error::{Error, ErrorKind};
-use crate::archive::format::buffer::{Input, Seek};
-use crate::archive::format::container::Container;
-use crate::archive::format::header_fields::Headers;
-use crate::archive::format::http::Http;
-use crate::archive::format::record_header::{PAYLOAD_DIGEST, RecordHeader};
-use crate::archive::format::recovery::{Recovery, Refusal};
-use crate::archive::format::stream::Stream;
-use crate::value::{Algorithm, Hasher};
+use crate::archive::format::container::Compression;
+use crate::archive::format::recovery::{Recovery, Refusal, Shape};
 use std::collections::VecDeque;
 use std::fmt;
 use std::io::Read;
 use std::iter::FusedIterator;
-
-/// How many bytes the length of a record with no capture may leave out without an error. The Internet
-/// Archive's LiveWeb wrote such requests, and they cost the index nothing.
-const MAX_STRAY_BYTES: usize = 4;
 
 /// The captures of one archive, from [`Indexer::index`].
 ///
@@ -29,9 +20,12 @@ const MAX_STRAY_BYTES: usize = 4;
 /// tells what lay between. Only a failure of the reader ends them early.
 #[must_use = "nothing is read until the captures are asked for"]
 pub struct Captures<R> {
-    options: Indexer,
-    filename: String,
-    stream: Stream<R>,
+    reader: EntryReader<R>,
+    /// Threads to start once a record has shown what they should look for.
+    plan: Option<Plan>,
+    ahead: Option<Ahead>,
+    #[cfg(test)]
+    pub(super) notes_taken: usize,
     is_ended: bool,
     recovery: Recovery,
     /// A damaged record that has yet to be left.
@@ -42,20 +36,9 @@ pub struct Captures<R> {
     header_size: usize,
     /// Where the current record begins.
     offset: u64,
-    header: RecordHeader,
-    http: Http,
     /// A request or response that is held back, because the next record may be its other half.
     waiting: Option<Entry>,
     ready: VecDeque<Result<Capture, Error>>,
-}
-
-/// What a record adds to the index.
-#[derive(Default)]
-struct Entry {
-    offset: u64,
-    capture: Option<Capture>,
-    request: Option<CapturedRequest>,
-    pairing: Option<Pairing>,
 }
 
 impl Indexer {
@@ -65,25 +48,25 @@ impl Indexer {
     /// A stream cannot seek, so records that a damaged one has run over are found only in its last
     /// 128 KiB. [`index_sources`](Self::index_sources) has no such bound.
     pub fn index<R: Read>(&self, filename: impl Into<String>, archive: R) -> Captures<R> {
-        Captures::new(self.clone(), filename.into(), archive, None)
+        Captures::new(EntryReader::new(self.clone(), filename.into(), archive, None), None)
     }
 }
 
 impl<R: Read> Captures<R> {
-    pub(super) fn new(options: Indexer, filename: String, archive: R, seek: Option<Seek<R>>) -> Self {
-        let container = Container::new(Input::whole(archive, seek), options.limits);
+    /// With a `plan`, the reader must be able to seek.
+    pub(super) fn new(reader: EntryReader<R>, plan: Option<Plan>) -> Self {
         Self {
-            stream: Stream::new(container, options.limits.archive_header),
-            options,
-            filename,
+            reader,
+            plan,
+            ahead: None,
+            #[cfg(test)]
+            notes_taken: 0,
             is_ended: false,
             recovery: Recovery::default(),
             refusal: None,
             damage: None,
             header_size: 0,
             offset: 0,
-            header: RecordHeader::default(),
-            http: Http(Headers::default()),
             waiting: None,
             ready: VecDeque::new(),
         }
@@ -91,74 +74,69 @@ impl<R: Read> Captures<R> {
 
     fn read_record(&mut self) -> Result<Entry, ErrorKind> {
         if let Some(refusal) = self.refusal.take() {
-            self.recovery.resume(&mut self.stream, refusal)?;
+            self.recovery.resume(&mut self.reader.stream, refusal)?;
         }
-        (self.offset, self.header_size) = (self.stream.position(), 0);
-        self.is_ended = !self.stream.seek_record()?;
-        self.offset = self.stream.position();
-        let has_record = !self.is_ended && self.stream.begin(&mut self.header)?;
-        if (has_record || self.is_ended) && self.damage.is_some() {
-            self.ready.extend(self.damage.take().map(|error| Err(error.skipping_to(self.offset))));
+        (self.offset, self.header_size) = (self.reader.stream.position(), 0);
+        if let Some(note) = self.take_note() {
+            return Ok(self.follow(note));
         }
-        if !has_record {
+        self.is_ended = !self.reader.stream.seek_record()?;
+        self.offset = self.reader.stream.position();
+        if self.is_ended {
+            self.end_damage();
             return Ok(Entry::default());
         }
-        self.header_size = self.header.size;
-        self.recovery.learn(&self.stream, &self.header);
-        self.read_content()
+        if let Some(note) = self.take_note() {
+            return Ok(self.follow(note));
+        }
+        let Some(shape) = self.reader.begin()? else {
+            return Ok(Entry::default());
+        };
+        self.found(shape);
+        self.header_size = self.reader.header.size;
+        if let Some(plan) = self.plan.take() {
+            self.ahead = Ahead::start(plan, &self.reader, self.offset, shape);
+        }
+        self.reader.finish(self.offset)
     }
 
-    fn read_content(&mut self) -> Result<Entry, ErrorKind> {
-        let Self { options, stream, header, http, offset, .. } = self;
-        let decoded_offset = stream.is_compressed().then(|| stream.decoded_position());
-        stream.consume(header.size);
-        stream.check_fit()?;
-        let is_indexed = to_capture::is_indexed(header, options);
-        let request_style = options.request_style.filter(|_| header.kind() == "request");
-        if is_indexed || request_style.is_some() {
-            let head = http.read(header, stream)?;
-            stream.consume(head);
-        }
-        let payload_length = stream.left();
-        let lacks_digest = is_indexed && header.kind() != "revisit" && header.fields.get(PAYLOAD_DIGEST).is_none();
-        let mut hasher = lacks_digest.then(|| Hasher::new(Algorithm::Sha1)).transpose().map_err(ErrorKind::Io)?;
-        let mut hash = |bytes: &[u8]| hasher.iter_mut().for_each(|hasher| hasher.update(bytes));
+    /// A record begins at the current offset.
+    fn found(&mut self, shape: Shape) {
+        self.end_damage();
+        self.recovery.learn(shape);
+    }
 
-        let pairing = options.request_style.and_then(|_| Pairing::of(header));
-        let limit = options.limits.request_body;
-        let request = request_style.map(|style| CapturedRequest::read(http.headers(), stream, style, limit, &mut hash));
-        let request = request.transpose()?.flatten();
-        stream.drain(hash)?;
-        let ending = match stream.finish() {
-            Err(ErrorKind::WrongLength) if !is_indexed && stream.skip_stray(MAX_STRAY_BYTES)? => Default::default(),
-            ended => ended?,
-        };
-        stream.check_overrun(header.content_length)?;
-
-        let (offset, end) = (*offset, stream.position());
-        if !is_indexed {
-            return Ok(Entry { offset, capture: None, request, pairing });
+    fn end_damage(&mut self) {
+        if let Some(error) = self.damage.take() {
+            self.ready.push_back(Err(error.skipping_to(self.offset)));
         }
-        let computed_digest = hasher.map(Hasher::finish);
-        let record = IndexedRecord { header, http, computed_digest, payload_length, decoded_offset };
-        match ending.check(|| http.excess(payload_length)).and_then(|()| record.capture(options)) {
-            Ok(mut capture) => {
-                capture.set_length(end - offset).set_offset(offset).set_filename(&*self.filename);
-                Ok(Entry { offset, capture: Some(capture), request, pairing })
-            }
-            // The end of the record is known, so nothing has to be searched for.
-            Err(kind) => {
-                self.settle(Entry::default());
-                self.ready.push_back(Err(Error::new(&self.filename, offset, kind).skipping_to(end)));
-                Ok(Entry::default())
+    }
+
+    fn take_note(&mut self) -> Option<Note> {
+        let ahead = self.ahead.as_mut().filter(|_| self.reader.stream.is_between_members())?;
+        ahead.take(self.offset, self.recovery.shape()?)
+    }
+
+    /// Goes past a record that a thread has read, as if it had been read here.
+    fn follow(&mut self, mut note: Note) -> Entry {
+        #[cfg(test)]
+        (self.notes_taken += 1);
+        let (before_header, decoded_size) = note.decoded;
+        if let Some(shape) = note.shape {
+            self.found(shape);
+            if let Some(Ok(capture)) = note.entry.capture.as_mut().filter(|_| shape.compression != Compression::None) {
+                let offset = self.reader.stream.decoded_position().map(|position| position + before_header);
+                to_capture::correct_decoded_offset(capture, offset, &self.reader.options);
             }
         }
+        self.reader.stream.jump(note.end, decoded_size);
+        note.entry
     }
 
     /// Pairs `entry` with the waiting record if they belong together, and queues each capture that no later record
     /// can change.
     fn settle(&mut self, mut entry: Entry) {
-        if let (Some(mut waiting), Some(style)) = (self.waiting.take(), self.options.request_style) {
+        if let (Some(mut waiting), Some(style)) = (self.waiting.take(), self.reader.options.request_style) {
             if waiting
                 .pairing
                 .as_ref()
@@ -170,26 +148,26 @@ impl<R: Read> Captures<R> {
                 } else {
                     (&entry, &mut waiting)
                 };
-                if let (Some(request), Some(capture)) = (&asked.request, &mut answer.capture)
-                    && !request.apply(capture, style, self.options.profile)
+                if let (Some(request), Some(Ok(capture))) = (&asked.request, &mut answer.capture)
+                    && !request.apply(capture, style, self.reader.options.profile)
                 {
-                    let kind = ErrorKind::RequestTooLarge { limit: self.options.limits.request_body };
-                    self.ready.push_back(Err(Error::new(&self.filename, asked.offset, kind)));
+                    let kind = ErrorKind::RequestTooLarge { limit: self.reader.options.limits.request_body };
+                    self.ready.push_back(Err(Error::new(&self.reader.filename, asked.offset, kind)));
                 }
                 entry.pairing = None;
             }
-            self.ready.extend(waiting.capture.map(Ok));
+            self.ready.extend(waiting.capture);
         }
         match entry.pairing {
             Some(_) => self.waiting = Some(entry),
-            None => self.ready.extend(entry.capture.map(Ok)),
+            None => self.ready.extend(entry.capture),
         }
     }
 
     /// Notes the error of the current record. One in what only looked like a record adds to the damage before it.
     fn refuse(&mut self, kind: ErrorKind) {
         self.settle(Entry::default());
-        let error = |kind| Error::new(&self.filename, self.offset, kind);
+        let error = |kind| Error::new(&self.reader.filename, self.offset, kind);
         match kind {
             ErrorKind::Io(_) => {
                 self.ready.extend(self.damage.take().into_iter().chain([error(kind)]).map(Err));
@@ -218,6 +196,9 @@ impl<R: Read> Iterator for Captures<R> {
                 Err(kind) => self.refuse(kind),
             }
         }
+        if self.is_ended {
+            self.ahead = None;
+        }
         self.ready.pop_front()
     }
 }
@@ -227,7 +208,7 @@ impl<R: Read> FusedIterator for Captures<R> {}
 impl<R> fmt::Debug for Captures<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Captures")
-            .field("filename", &self.filename)
+            .field("filename", &self.reader.filename)
             .field("offset", &self.offset)
             .finish_non_exhaustive()
     }

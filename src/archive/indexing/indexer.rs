@@ -116,8 +116,9 @@ impl Indexer {
         self
     }
 
-    /// How many archives [`index_all`](Self::index_all) reads at once. Default: one for each core.
-    /// 0 asks for that default. With 1, it starts no thread.
+    /// How many archives [`index_all`](Self::index_all) reads at once, and how many threads
+    /// [`index_sources`](Self::index_sources) shares among its archives. Default: one for each core.
+    /// 0 asks for that default. With 1, no thread is started. The count never changes the result.
     pub fn threads(mut self, count: usize) -> Self {
         self.threads = count;
         self

@@ -1,12 +1,15 @@
-//! The captures of several archives, each read on a thread of its own.
+//! The captures of several archives, each read on threads of its own.
 
+use super::ahead::Plan;
 use super::captures::Captures;
+use super::entries::{self, EntryReader};
 use super::indexer::Indexer;
 use crate::Capture;
 use crate::archive::error::{Error, ErrorKind};
-use crate::source::Source;
+use crate::source::{Source, read_up_to};
 use std::collections::VecDeque;
 use std::io::{self, Read};
+use std::sync::Arc;
 use std::sync::mpsc::{self, SyncSender};
 use std::{fmt, iter, panic, thread};
 
@@ -18,16 +21,16 @@ type Item = Result<Capture, Error>;
 type Opened<'a> = Box<dyn Iterator<Item = (String, io::Result<Archive>)> + Send + 'a>;
 type Running = Box<dyn Iterator<Item = Item> + Send>;
 
-enum Archive {
+pub(super) enum Archive {
     Stream(Box<dyn Read + Send>),
     /// A source, and the position in it.
-    Source(Box<dyn Source>, u64),
+    Source(Arc<dyn Source>, u64),
 }
 
 impl Archive {
-    fn captures(self, options: &Indexer, name: String) -> Captures<Self> {
+    pub(super) fn captures(self, options: &Indexer, name: String, plan: Option<Plan>) -> Captures<Self> {
         let seek = matches!(self, Self::Source(..)).then_some(Self::seek as _);
-        Captures::new(options.clone(), name, self, seek)
+        Captures::new(EntryReader::new(options.clone(), name, self, seek), plan)
     }
 
     fn seek(&mut self, target: u64) {
@@ -41,7 +44,10 @@ impl Read for Archive {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         match self {
             Self::Stream(stream) => stream.read(buffer),
-            Self::Source(source, position) => source.read_at(*position, buffer).inspect(|&it| *position += it as u64),
+            // With whole reads, damage is met in the same way whichever records were left to other threads.
+            Self::Source(source, position) => {
+                read_up_to(source, *position, buffer).inspect(|&it| *position += it as u64)
+            }
         }
     }
 }
@@ -55,7 +61,9 @@ pub struct AllCaptures<'a> {
     options: Indexer,
     threads: usize,
     archives: iter::Fuse<Opened<'a>>,
-    running: VecDeque<Running>,
+    /// Each archive, and how many threads it has.
+    running: VecDeque<(Running, usize)>,
+    busy: usize,
 }
 
 impl Indexer {
@@ -91,6 +99,17 @@ impl Indexer {
     /// As [`index_all`](Self::index_all), for archives that can be read at any position, such as files or
     /// the entries of a [`Wacz`](crate::source::Wacz). After a damaged record it can go back any distance, and so
     /// finds the records that a far too large length has run over.
+    ///
+    /// An archive is also shared among the [threads](Self::threads), up to one for each MiB of it. The captures and
+    /// the errors are those of one thread.
+    ///
+    /// ```no_run
+    /// let file = std::fs::File::open("crawl.warc.gz");
+    /// for capture in cdxkit::archive::Indexer::new().index_sources([("crawl.warc.gz", file)]) {
+    ///     println!("{:?}", capture?.url());
+    /// }
+    /// # Ok::<(), cdxkit::Error>(())
+    /// ```
     pub fn index_sources<'a, N, S>(
         &self,
         archives: impl IntoIterator<Item = (N, io::Result<S>), IntoIter: Send + 'a>,
@@ -100,7 +119,7 @@ impl Indexer {
         S: Source + 'static,
     {
         let archives =
-            archives.into_iter().map(|(name, opened)| (name.into(), opened.map(|it| Archive::Source(Box::new(it), 0))));
+            archives.into_iter().map(|(name, opened)| (name.into(), opened.map(|it| Archive::Source(Arc::new(it), 0))));
         AllCaptures::new(self.clone(), Box::new(archives))
     }
 }
@@ -108,7 +127,17 @@ impl Indexer {
 impl<'a> AllCaptures<'a> {
     fn new(options: Indexer, archives: Opened<'a>) -> Self {
         let threads = crate::index::threads::count(options.threads);
-        Self { options, threads, archives: archives.fuse(), running: VecDeque::new() }
+        Self { options, threads, archives: archives.fuse(), running: VecDeque::new(), busy: 0 }
+    }
+
+    fn start(&self, name: String, archive: Archive) -> (Running, usize) {
+        let plan = match &archive {
+            Archive::Source(source, _) => Plan::of(source, self.threads),
+            Archive::Stream(_) => None,
+        };
+        let threads = plan.as_ref().map_or(1, |plan| plan.threads);
+        let captures = archive.captures(&self.options, name, plan);
+        (if threads == self.threads { Box::new(captures) } else { in_background(captures) }, threads)
     }
 }
 
@@ -117,19 +146,20 @@ impl Iterator for AllCaptures<'_> {
 
     fn next(&mut self) -> Option<Item> {
         loop {
-            while self.running.len() < self.threads
+            while self.busy < self.threads
                 && let Some((name, opened)) = self.archives.next()
             {
-                self.running.push_back(match opened {
-                    Ok(archive) if self.threads == 1 => Box::new(archive.captures(&self.options, name)),
-                    Ok(archive) => in_background(archive.captures(&self.options, name)),
-                    Err(error) => Box::new(iter::once(Err(Error::new(&name, 0, ErrorKind::Io(error))))),
-                });
+                let (running, threads) = match opened {
+                    Ok(archive) => self.start(name, archive),
+                    Err(error) => (Box::new(iter::once(Err(Error::new(&name, 0, ErrorKind::Io(error))))) as _, 1),
+                };
+                self.running.push_back((running, threads));
+                self.busy = self.busy.saturating_add(threads);
             }
-            match self.running.front_mut()?.next() {
-                None => self.running.pop_front(),
+            match self.running.front_mut()?.0.next() {
+                None => self.busy -= self.running.pop_front()?.1,
                 item => return item,
-            };
+            }
         }
     }
 }
@@ -158,9 +188,8 @@ fn send_all(mut captures: Captures<Archive>, sender: &SyncSender<Vec<Item>>) {
         while size < BATCH
             && let Some(item) = captures.next()
         {
-            let text: usize = item.iter().flat_map(Capture::members).map(|(_, text)| text.len() + 16).sum();
             // An error ends the batch, so that it is reported without waiting for the next record.
-            size += if item.is_ok() { size_of::<Item>() + text } else { BATCH };
+            size += if item.is_ok() { size_of::<Item>() + entries::weight(&item) } else { BATCH };
             batch.push(item);
         }
         if batch.is_empty() || sender.send(batch).is_err() {

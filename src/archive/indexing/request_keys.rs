@@ -40,6 +40,11 @@ impl Pairing {
         self.is_request != next.is_request && self.url == next.url && (next.names(self) || points_ahead)
     }
 
+    /// About how much memory it holds.
+    pub(super) fn weight(&self) -> usize {
+        self.url.iter().chain(&self.id).chain(&self.concurrent_to).map(|text| text.len() + size_of::<String>()).sum()
+    }
+
     /// Records that have no IDs and no links are paired by their place alone.
     fn names(&self, other: &Self) -> bool {
         other.id.as_ref().map_or(self.concurrent_to.is_empty(), |id| self.concurrent_to.contains(id))
@@ -74,6 +79,11 @@ impl CapturedRequest {
             content_type: http.get("Content-Type").unwrap_or_default().into(),
             body,
         }))
+    }
+
+    /// About how much memory it holds.
+    pub(super) fn weight(&self) -> usize {
+        self.method.len() + self.content_type.len() + self.body.as_ref().map_or(0, Vec::capacity)
     }
 
     /// Puts the request into the capture's key and members. Returns false, and changes nothing, if the body was

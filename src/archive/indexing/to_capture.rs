@@ -88,7 +88,7 @@ impl IndexedRecord<'_> {
             Field::PORT => parsed()?.port_or_known_default().map(|port| port.to_string()),
             Field::PATH => Some(parsed()?.path().into()),
             // In a plain archive this is the offset, which the writer knows.
-            Field::UNCOMPRESSED_OFFSET => Some(self.decoded_offset?.map_or("-".into(), |offset| offset.to_string())),
+            Field::UNCOMPRESSED_OFFSET => self.decoded_offset.map(spell_offset),
             _ => None,
         }
     }
@@ -108,6 +108,17 @@ impl IndexedRecord<'_> {
         }
         capture.set("rct", header.fields.get("WARC-Concurrent-To"));
     }
+}
+
+/// Replaces the offset in the decompressed archive, which a thread that began in the middle cannot know.
+pub(super) fn correct_decoded_offset(capture: &mut Capture, offset: Option<u64>, options: &Indexer) {
+    if options.letters.contains(&Field::UNCOMPRESSED_OFFSET) {
+        capture.set(Field::UNCOMPRESSED_OFFSET.member_name(), spell_offset(offset));
+    }
+}
+
+fn spell_offset(offset: Option<u64>) -> String {
+    offset.map_or("-".into(), |offset| offset.to_string())
 }
 
 fn media_type(headers: &Headers) -> Option<&str> {
