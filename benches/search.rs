@@ -1,11 +1,14 @@
-//! Exact lookups in a file of a million lines beside pywb's binary search, and the memory of a large summary.
+//! Exact lookups in a file of a million lines beside pywb's binary search, in a ZipNum set beside converting it, and
+//! in thousands of files; and the memory of a large summary.
 
 #[path = "../tests/support/allocator.rs"]
 #[allow(dead_code, reason = "only the peak is used")]
 mod allocator;
 mod support;
 
-use cdxkit::{Format, Index, IndexBuilder, Query};
+use cdxkit::index::Opener;
+use cdxkit::index::zipnum::{Layout, WriterBuilder};
+use cdxkit::{Format, Index, IndexBuilder, Query, Writer};
 use criterion::Throughput;
 use std::fmt::Write as _;
 use std::io::{BufRead, BufReader, Write};
@@ -60,6 +63,63 @@ fn lookups(folder: &Path, lines: &[&[u8]]) {
     pywb.wait().unwrap();
 }
 
+fn queries(lines: &[&[u8]], count: usize) -> Vec<Query> {
+    let mut random = Random(3);
+    let lines = std::iter::repeat_with(|| lines[random.below(lines.len() as u64) as usize]).take(count);
+    lines.map(|line| Query::url(cdxkit::records(line).next().unwrap().unwrap().url().unwrap())).collect()
+}
+
+fn count_in_batch(index: &Index, queries: &[Query]) -> usize {
+    index.search_batch(queries.iter().cloned()).map(|search| search.unwrap().map(Result::unwrap).count()).sum()
+}
+
+/// 2,000 lookups in a set of 170 blocks. Each contender opens the set anew.
+fn batches(folder: &Path, lines: &[&[u8]]) {
+    let (lines, summary) = (&lines[..170 * 3000], folder.join("set.idx"));
+    let mut writer = WriterBuilder::new(Layout::Cluster).name("set").create(folder).unwrap();
+    cdxkit::records(&lines.concat()).for_each(|record| writer.write(&record.unwrap()).unwrap());
+    assert_eq!(writer.finish().unwrap().blocks(), 170);
+    let (queries, open) = (queries(lines, 2000), || Index::open(&summary).unwrap());
+    let found = count(&open(), queries.iter().cloned());
+    let mut out = Vec::new();
+    let mut convert = |format: &str| {
+        out.clear();
+        let mut reader = Opener::new().path(&summary).unwrap().next().unwrap().unwrap().reader().unwrap();
+        let mut writer = Writer::new(&mut out, format.parse::<Format>().unwrap());
+        while let Some(record) = reader.next_record().unwrap() {
+            writer.write(&record).unwrap();
+        }
+        writer.finish().unwrap();
+    };
+    Race::new(&mut support::criterion(), "batch", Throughput::Elements(queries.len() as u64))
+        .run("cdxkit", || assert_eq!(count_in_batch(&open(), &queries), found))
+        .run("convert-to-cdxj", || convert("cdxj"))
+        .run("convert-to-cdx11", || convert("cdx11"))
+        .run("one-by-one", || count(&open(), queries.iter().cloned()))
+        .report();
+}
+
+/// Lookups in 3,000 files that each span all keys, as the indexes of single WARCs do.
+fn many_files(folder: &Path, lines: &[&[u8]]) {
+    const FILES: usize = 3000;
+    let folder = folder.join("many");
+    std::fs::create_dir(&folder).unwrap();
+    for file in 0..FILES {
+        let text: Vec<&[u8]> = lines[file..].iter().step_by(FILES).copied().collect();
+        std::fs::write(folder.join(format!("{file}.cdxj")), text.concat()).unwrap();
+    }
+    let peak = allocator::cost(|| drop(Index::open(&folder).unwrap())).peak;
+    println!("memory many-files: {FILES} files of {LINES} lines in all open in {} MB", peak / 1_000_000);
+    let (queries, builder) = (queries(lines, 20), IndexBuilder::new().add_path(&folder));
+    // With no cache there is no room for the filters of keys, so every file is read.
+    let (index, unfiltered) = (builder.build().unwrap(), builder.cache_size(0).build().unwrap());
+    let found = count_in_batch(&index, &queries);
+    Race::new(&mut support::criterion(), "many-files", Throughput::Elements(queries.len() as u64))
+        .run("cdxkit", || assert_eq!(count(&index, queries.iter().cloned()), found))
+        .run("every-file-read", || assert_eq!(count(&unfiltered, queries.iter().cloned()), found))
+        .report();
+}
+
 fn summaries(folder: &Path, lines: &[&[u8]]) {
     for layout in ["cluster", "wacz"] {
         let mut summary = String::from(if layout == "wacz" { "!meta 0 {\"format\": \"cdxj-gzip-1.0\"}\n" } else { "" });
@@ -90,5 +150,7 @@ fn main() {
     lines.sort_unstable();
     let folder = tempfile::tempdir().unwrap();
     lookups(folder.path(), &lines);
+    batches(folder.path(), &lines);
+    many_files(folder.path(), &lines);
     summaries(folder.path(), &lines);
 }

@@ -46,4 +46,6 @@ pub use tools::literal::transform;
 pub(crate) use steps::url::{host_of, parse_url};
 pub(crate) use stored::respell::{respell_from_openwayback, respell_to_openwayback};
 #[cfg(feature = "index")]
-pub(crate) use stored::{by_url, detect::fitting, search::ranges_of_all};
+pub(crate) use stored::{by_url, fit::fitting, search::ranges_of_all};
+#[cfg(feature = "check")]
+pub(crate) use {quick::Fitter, stored::fit::fitting_by};

@@ -56,6 +56,16 @@ impl Profile {
         Self::Identity,
     ];
 
+    /// The profiles that follow Python `surt` in all but the host.
+    pub(super) const PYTHON_BITS: u16 =
+        Self::Pywb.bit() | Self::Wayback.bit() | Self::OpenWayback.bit() | Self::HostFirst.bit();
+    pub(super) const WARCIO_BITS: u16 = Self::Warcio.bit() | Self::Warcio2022.bit() | Self::Warcio2021.bit();
+
+    /// The profile in a set that has a bit for each index in [`ALL`](Self::ALL).
+    pub(super) const fn bit(self) -> u16 {
+        1 << self as u16
+    }
+
     pub(super) fn is_warcio(self) -> bool {
         matches!(self, Self::Warcio | Self::Warcio2022 | Self::Warcio2021)
     }

@@ -1,3 +1,4 @@
 //! Checking indexes against their specifications.
 
 pub mod findings;
+mod keys;

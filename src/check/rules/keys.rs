@@ -1,22 +1,26 @@
 //! The rules for keys against their URLs.
 
-use crate::Record;
 use crate::check::code::Code;
 use crate::check::sink::{Quoted, Sink};
 use crate::index::key_layout::KeyLayout;
-use crate::surt::{self, Detector, Profile, by_url};
+use crate::surt::{self, Detector, Fitter, Profile, by_url};
+use crate::{Format, Record};
 
 /// Checks the keys of one file, and remembers which profiles they have fitted so far.
 #[derive(Default)]
-pub(crate) struct KeyRules(Detector);
+pub(crate) struct KeyRules {
+    fitter: Fitter,
+    detector: Detector,
+    /// The profiles that fit the most records, one bit each.
+    leading: u16,
+}
 
 impl KeyRules {
     /// Checks the record's key, and counts it in `overall`, the detector for all files.
     pub(crate) fn check_and_count(&mut self, record: &Record<'_>, overall: &mut Detector, sink: &mut Sink) {
-        match (self.check(record, sink), record.url().zip(record.key())) {
-            (Some(fits), _) => overall.add_fitting(fits),
-            (None, Some((url, key))) => overall.add(url, key),
-            (None, None) => {}
+        match self.check(record, sink) {
+            Some(fits) => overall.add_fitting(fits),
+            None => record.url().zip(record.key()).into_iter().for_each(|(url, key)| overall.add(url, key)),
         }
     }
 
@@ -24,23 +28,28 @@ impl KeyRules {
     /// evidence.
     pub(crate) fn check(&mut self, record: &Record<'_>, sink: &mut Sink) -> Option<u16> {
         let (url, key) = record.url().zip(record.key())?;
-        // Under another delimiter than the space, a value has that delimiter percent-encoded.
-        let unescaped = |text| KeyLayout::of(record).unwrap_or_default().unescaped(text);
-        let fits = match surt::fitting(url.as_bytes(), key.as_bytes()) {
-            Some(0) => surt::fitting(url.as_bytes(), unescaped(key).as_bytes()),
-            fits => fits,
-        };
+        let mut fits = surt::fitting_by(&mut self.fitter, url.as_bytes(), key.as_bytes());
         if fits.is_none_or(|fits| fits == 0) {
-            let is_known = |url: &str, key: &str| by_url::is_key_of(url.as_bytes(), key.as_bytes());
-            if !is_known(url, key) && !is_known(&unescaped(url), &unescaped(key)) {
+            let mut is_known = by_url::is_key_given_fits(&mut self.fitter, url.as_bytes(), key.as_bytes(), fits);
+            // Under another delimiter than the space, a value has that delimiter percent-encoded.
+            if matches!(record.format(), Format::Cdx(legend) if legend.delimiter() != ' ')
+                && (key.contains('%') || url.contains('%'))
+                && let Ok(layout) = KeyLayout::of(record)
+            {
+                let key = layout.unescaped(key);
+                fits = fits.and_then(|_| surt::fitting(url.as_bytes(), key.as_bytes()));
+                is_known = is_known
+                    || fits.is_some_and(|fits| fits != 0)
+                    || by_url::is_key_of(layout.unescaped(url).as_bytes(), key.as_bytes());
+            }
+            if !is_known {
                 sink.add(
                     Code::UnknownKey,
                     format_args!("{} is not the key of {} under any profile", Quoted(key), Quoted(url)),
                 );
             }
         }
-        let fits = fits?;
-        let leading = self.0.leading();
+        let (fits, leading) = (fits?, self.leading);
         let name = |bits: u16| Profile::ALL[bits.trailing_zeros() as usize];
         if fits != 0 && leading != 0 && leading & fits == 0 {
             let (own, usual) = (name(fits), name(leading));
@@ -49,7 +58,13 @@ impl KeyRules {
                 format_args!("{} is a {own} key, but those above it are mostly {usual} keys", Quoted(key)),
             );
         }
-        self.0.add_fitting(fits);
+        self.detector.add_fitting(fits);
+        // Leaders that fit stay ahead of all others.
+        self.leading = match leading & fits {
+            0 if fits == 0 => leading,
+            0 => self.detector.leading(),
+            still => still,
+        };
         Some(fits)
     }
 }

@@ -66,7 +66,7 @@ fn skip_www<const SIZE: usize>(builder: &mut KeyBuilder<'_, SIZE>, any_case: boo
 
 /// The length of the host and a bit for each of its dots, if no label is empty.
 #[inline(always)]
-fn labels<const SIZE: usize>(builder: &KeyBuilder<'_, SIZE>) -> Option<(usize, u64)> {
+pub(super) fn labels<const SIZE: usize>(builder: &KeyBuilder<'_, SIZE>) -> Option<(usize, u64)> {
     let (mut others, mut dots) = non_host_and_dot_masks(block(builder.url, builder.at)?);
     if others == 0 {
         let (later_others, later_dots) = non_host_and_dot_masks(block(builder.url, builder.at + BLOCK)?);
@@ -95,7 +95,7 @@ fn is_dotted_quad(host: &[u8]) -> bool {
 
 /// Appends each label of the host that was just passed, and a comma after it.
 #[inline(always)]
-fn push_reversed<const SIZE: usize>(
+pub(super) fn push_reversed<const SIZE: usize>(
     builder: &mut KeyBuilder<'_, SIZE>,
     start: usize,
     dots: u64,

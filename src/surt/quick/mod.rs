@@ -26,10 +26,13 @@
 mod authority;
 mod dispatch;
 mod family;
+mod fit;
 mod key_builder;
 mod path;
 mod query;
+mod tails;
 #[cfg(test)]
-mod tests;
+pub(super) mod tests;
 
 pub(super) use dispatch::push_key;
+pub(crate) use fit::Fitter;

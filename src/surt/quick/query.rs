@@ -8,18 +8,18 @@ use crate::surt::profile::Profile;
 use crate::surt::steps::session;
 use crate::surt::tools::warcio::is_escaped_in_query;
 
-const MAX_ARGUMENTS: usize = 64;
+pub(super) const MAX_ARGUMENTS: usize = 64;
 
 /// Where an argument stands in the key.
 #[derive(Clone, Copy, Default)]
-struct Argument {
-    start: u16,
-    end: u16,
+pub(super) struct Argument {
+    pub start: u16,
+    pub end: u16,
 }
 
 impl Argument {
     #[inline(always)]
-    fn range(self) -> Range<usize> {
+    pub fn range(self) -> Range<usize> {
         self.start.into()..self.end.into()
     }
 }
@@ -93,7 +93,7 @@ fn ends_plain_run<const FAMILY: Family>(byte: u8) -> bool {
 
 /// A stable insertion sort, which says whether it moved anything.
 #[inline(always)]
-fn sort(arguments: &mut [Argument], is_before: impl Fn(Argument, Argument) -> bool) -> bool {
+pub(super) fn sort(arguments: &mut [Argument], is_before: impl Fn(Argument, Argument) -> bool) -> bool {
     let mut has_moved = false;
     for next in 1..arguments.len() {
         let (argument, mut place) = (arguments[next], next);
@@ -110,12 +110,12 @@ fn sort(arguments: &mut [Argument], is_before: impl Fn(Argument, Argument) -> bo
 /// Compares byte by byte: most arguments differ in their first byte, so a call to `memcmp` would cost more than it
 /// saves.
 #[inline(always)]
-fn is_before(a: &[u8], b: &[u8]) -> bool {
+pub(super) fn is_before(a: &[u8], b: &[u8]) -> bool {
     a.iter().lt(b)
 }
 
 #[inline(always)]
-fn is_before_by_name_then_value(a: &[u8], b: &[u8]) -> bool {
+pub(super) fn is_before_by_name_then_value(a: &[u8], b: &[u8]) -> bool {
     for (index, (&x, &y)) in a.iter().zip(b).enumerate() {
         if x != y {
             return (x == b'=') | (y != b'=') & (x < y);

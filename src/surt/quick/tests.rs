@@ -21,7 +21,7 @@ fn text(pieces: &'static str, most: usize) -> impl Strategy<Value = Vec<u8>> {
     prop::collection::vec(piece, 0..most).prop_map(|pieces| pieces.concat())
 }
 
-fn url() -> impl Strategy<Value = Vec<u8>> {
+pub fn url() -> impl Strategy<Value = Vec<u8>> {
     let host = prop_oneof![
         4 => Just(b"www.example.org".to_vec()),
         1 => Just(b"192.0.2.7".to_vec()),

@@ -3,11 +3,13 @@
 //! Two URLs are equivalent if they have one `pywb` key, called their *loose key* here, or if both name a host and
 //! any other profile gives them one key.
 
+use super::fit::{fitting, fitting_by};
 use super::range::KeyRange;
 use super::rekey::is_request_key;
 use super::search::ranges_of_all;
 use crate::surt::match_kind::Match;
 use crate::surt::profile::Profile;
+use crate::surt::quick::Fitter;
 use crate::surt::rules::Rules;
 use crate::surt::steps::parts::{self, Parts, cut};
 use crate::surt::steps::url::host_of_url;
@@ -137,11 +139,40 @@ pub(crate) fn is_request_key_of(profiles: &[Profile], respelled: &[Profile], url
 
 /// Whether any profile makes `key` of `url`, whatever its scheme.
 pub(crate) fn is_key_of(url: &[u8], key: &[u8]) -> bool {
+    let fitter = &mut Fitter::default();
+    let fits = fitting_by(fitter, url, key);
+    is_key_given_fits(fitter, url, key, fits)
+}
+
+/// As [`is_key_of`], given what [`fitting`] says of the two.
+pub(crate) fn is_key_given_fits(fitter: &mut Fitter, url: &[u8], key: &[u8], fits: Option<u16>) -> bool {
+    // The URL of a home page is also looked for without its slash.
+    let may_lack_slash = || key.ends_with(b")") || url.strip_suffix(b"/") == Some(key);
+    match fits {
+        Some(1..) => true,
+        // With a plain host, the only keys that `fitting` does not know are SURT keys in OpenWayback's spelling.
+        Some(0) if !may_lack_slash() && fitter.has_plain_host(url) => {
+            let Some((b"(", (host, Some(rest)))) = key.split_at_checked(1).map(|(it, rest)| (it, cut(rest, b')')))
+            else {
+                return false;
+            };
+            let surt = Profile::Pywb.bit() | Profile::Wayback.bit() | Profile::WARCIO_BITS | Profile::Wacz.bit();
+            let fits = host.strip_suffix(b",").and_then(|host| fitting(url, &[host, b")", rest].concat()));
+            fits.is_some_and(|fits| fits & surt != 0)
+        }
+        None if is_request_key(key) && fitting(without_query(url), cut(key, b'?').0).is_some_and(|it| it != 0) => true,
+        _ => is_in_any_range(url, key),
+    }
+}
+
+fn is_in_any_range(url: &[u8], key: &[u8]) -> bool {
     let spelled = escape::for_line(text::to_text(key));
+    let has_key = |ranges: Vec<KeyRange>| ranges.iter().any(|range| range.contains(&*spelled));
     url == key
         || Profile::Pywb.key(url).is_ok_and(|own| own == spelled)
+        || Profile::ALL.iter().any(|profile| has_key(profile.ranges(url, Match::Exact)))
         || is_request_key_of(Profile::ALL, Profile::ALL, url, spelled.as_bytes())
-        || ranges_of_any(url, Match::Exact).iter().any(|range| range.contains(&*spelled))
+        || has_key(ranges_of_all(&[], Profile::ALL, url, Match::Exact))
 }
 
 /// How a key begins. Conventions that differ in everything else keep the keys of one host together in one of these ways.
@@ -196,6 +227,31 @@ impl KeyStart {
         for stem in canonical.iter().map(|key| key.trim_end_matches(['/', ')'])).chain([&*literal]) {
             starts.extend(ends.iter().map(|end| format!("{stem}{end}")));
             starts.extend(or_below.then(|| format!("{},", stem.trim_end_matches(','))));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::surt::stored::fit::tests::{keys_near, url};
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            cases: ProptestConfig::default().cases / 2,
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn a_key_is_known_just_if_a_search_of_every_profile_tries_it(url in url()) {
+            for key in keys_near(&url) {
+                prop_assert_eq!(is_key_of(&url, &key), is_in_any_range(&url, &key), "{}", key.escape_ascii());
+            }
         }
     }
 }

@@ -2,11 +2,9 @@
 
 use std::cmp::Reverse;
 
-use super::rekey;
+use super::fit::fitting;
 use crate::surt::profile::Profile;
-use crate::surt::steps::escape;
-use crate::surt::steps::parts::{self, Parts};
-use crate::text;
+use crate::surt::steps::parts;
 
 /// Tells which profiles fit an index, from the URLs and stored keys of its records.
 ///
@@ -106,46 +104,4 @@ fn count(fits: u16, counts: &mut Counts) {
 
 fn highest(counts: Counts) -> u64 {
     counts.into_iter().max().unwrap_or(0)
-}
-
-/// One bit for each index in [`Profile::ALL`], set if that profile's tools store `key` for `url`.
-/// `None` when the record says nothing about profiles.
-pub(crate) fn fitting(url: &[u8], key: &[u8]) -> Option<u16> {
-    let (scheme, _) = parts::scheme(url)?;
-    if !parts::is_http(scheme) || matches!(key, b"" | b"-") || rekey::is_request_key(key) {
-        return None;
-    }
-    let key = escape::for_line(text::to_text(key));
-    let is_stored = |computed: &str| {
-        // Escaping lengthens a key, so it is tried only when the computed key is shorter than the stored one.
-        computed == key || computed.len() < key.len() && escape::for_line(computed.into()) == key
-    };
-    let is_surt = can_only_be_surt(url, key.as_bytes());
-    let mut fits = 0;
-    let mut computed = String::with_capacity(url.len() + 8);
-    for (index, &profile) in Profile::ALL.iter().enumerate() {
-        if is_surt && matches!(profile, Profile::OpenWayback | Profile::HostFirst | Profile::Aggressive) {
-            continue;
-        }
-        computed.clear();
-        if profile.key_into(url, &mut computed).is_err() {
-            computed.push_str(&text::to_text(url));
-        }
-        let mut fit = is_stored(&computed);
-        if !fit {
-            profile.other_spellings(url, &computed, |other| fit |= is_stored(&other));
-        }
-        fits |= u16::from(fit) << index;
-    }
-    Some(fits)
-}
-
-/// Whether the key begins like `org,example)` and the URL's host is plain. The OpenWayback, host-first and
-/// aggressive profiles cannot have written such a key, so they need not be tried.
-fn can_only_be_surt(url: &[u8], key: &[u8]) -> bool {
-    let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || b".-_:".contains(byte);
-    let has_plain_host = |(_, parts): (_, Parts<'_>)| {
-        parts.authority.last().is_some_and(u8::is_ascii_alphanumeric) && parts.authority.iter().all(is_plain)
-    };
-    parts::cut(key, b'/').0.ends_with(b")") && !key.starts_with(b"(") && Parts::of(url).is_some_and(has_plain_host)
 }

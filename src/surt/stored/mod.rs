@@ -3,6 +3,7 @@
 #[cfg(feature = "index")]
 pub(crate) mod by_url;
 pub(super) mod detect;
+pub(super) mod fit;
 pub(super) mod range;
 mod rekey;
 pub(super) mod respell;

@@ -18,6 +18,25 @@ pub(in crate::surt) enum Escapes {
     Kept,
 }
 
+impl Escapes {
+    pub(in crate::surt) fn is_decoded_in_path(self, byte: u8) -> bool {
+        match self {
+            Self::Needed | Self::Fewest => is_url_character(byte) && byte != b'?',
+            Self::DecodedOnce => byte.is_ascii_graphic(),
+            Self::Kept => false,
+        }
+    }
+
+    pub(in crate::surt) fn is_decoded_in_query(self, byte: u8) -> bool {
+        match self {
+            Self::Needed => is_unreserved(byte),
+            Self::Fewest => is_url_character(byte),
+            Self::DecodedOnce => byte.is_ascii_graphic(),
+            Self::Kept => false,
+        }
+    }
+}
+
 pub(in crate::surt) fn key(keep: Keep, url: &[u8], escapes: Escapes) -> Result<Vec<u8>, Error> {
     if url.is_empty() {
         return Ok(b"-".to_vec());
@@ -63,10 +82,7 @@ fn canonical_host(keep: Keep, host: &[u8]) -> Result<Vec<u8>, Error> {
 fn canonical_path(keep: Keep, path: &[u8], escapes: Escapes) -> Vec<u8> {
     let mut path = escaped(path);
     if escapes != Escapes::Kept {
-        path = escape::decode(&path, |byte| match escapes {
-            Escapes::DecodedOnce => byte.is_ascii_graphic(),
-            _ => is_url_character(byte) && byte != b'?',
-        });
+        path = escape::decode(&path, |byte| escapes.is_decoded_in_path(byte));
         path = escape::replace(&path, b"%20", b"+");
     }
     let mut path = path::without_doubled_slashes(path::resolve_as_browser(&path));
@@ -80,12 +96,7 @@ fn canonical_path(keep: Keep, path: &[u8], escapes: Escapes) -> Vec<u8> {
 }
 
 fn canonical_query(keep: Keep, query: &[u8], escapes: Escapes) -> Vec<u8> {
-    let mut query = escape::decode(&escaped(query), |byte| match escapes {
-        Escapes::Needed => is_unreserved(byte),
-        Escapes::Fewest => is_url_character(byte),
-        Escapes::DecodedOnce => byte.is_ascii_graphic(),
-        Escapes::Kept => false,
-    });
+    let mut query = escape::decode(&escaped(query), |byte| escapes.is_decoded_in_query(byte));
     let length = query.len();
     if !keep.session_ids {
         session::strip_from_query(&mut query);
