@@ -1,10 +1,10 @@
 //! The rules for keys against their URLs.
 
+use crate::Record;
 use crate::check::code::Code;
 use crate::check::sink::{Quoted, Sink};
 use crate::index::key_layout::KeyLayout;
 use crate::surt::{self, Detector, Fitter, Profile, by_url};
-use crate::{Format, Record};
 
 /// Checks the keys of one file, and remembers which profiles they have fitted so far.
 #[derive(Default)]
@@ -32,7 +32,7 @@ impl KeyRules {
         if fits.is_none_or(|fits| fits == 0) {
             let mut is_known = by_url::is_key_given_fits(&mut self.fitter, url.as_bytes(), key.as_bytes(), fits);
             // Under another delimiter than the space, a value has that delimiter percent-encoded.
-            if matches!(record.format(), Format::Cdx(legend) if legend.delimiter() != ' ')
+            if record.letters.split().0 != b' '
                 && (key.contains('%') || url.contains('%'))
                 && let Ok(layout) = KeyLayout::of(record)
             {
