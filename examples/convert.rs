@@ -55,8 +55,14 @@ fn main() -> ExitCode {
 fn convert(mut args: Args) -> common::Result {
     let format = args.to.take().or_else(|| args.legend.take().map(Format::Cdx)).ok_or("--to is missing")?;
     let opener = args.legend.take().into_iter().fold(Opener::new(), Opener::legend);
-    let Some(indexes) = common::indexes(&opener, &args.input)? else { return Ok(()) };
-    let indexes = Vec::from_iter(indexes);
+    let indexes = match common::open_indexes(&opener, &args.input) {
+        Ok(indexes) => Vec::from_iter(indexes),
+        Err(error) if common::is_failure(&error) => return Err(error.into()),
+        Err(error) => {
+            common::bad_input(error);
+            return Ok(());
+        }
+    };
     let replaces_input = common::replaces(&args.input, args.output.as_deref());
     if replaces_input && args.input.is_file() && indexes.iter().flatten().any(NamedIndex::is_in_container) {
         return Err(format!("{} is a WACZ or a ZipNum summary; write to another name", args.input.display()).into());

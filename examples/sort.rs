@@ -61,13 +61,7 @@ fn sort(args: Args) -> common::Result {
     if let Some(legend) = args.legend {
         sorter = sorter.legend(legend);
     }
-    if args.inputs.iter().filter(|path| common::is_standard(path)).count() > 1 {
-        return Err("standard input can be read only once".into());
-    }
-    // A file is opened when its turn comes, which may be hours away.
-    if let Some(missing) = args.inputs.iter().find(|path| !common::is_standard(path) && !path.exists()) {
-        common::open(missing)?;
-    }
+    common::check_inputs(&args.inputs)?;
     let inputs = args.inputs.iter().map(|path| match common::is_standard(path) {
         true => Input::stream("-", std::io::stdin()),
         false => Input::file(path),

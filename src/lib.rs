@@ -105,6 +105,7 @@ pub use write::{Writer, WriterBuilder};
     include_str!("../docs/formats.md"),
     include_str!("../docs/keys.md"),
     include_str!("../docs/limits.md"),
+    include_str!("../docs/scanning.md"),
     include_str!("../docs/searching.md"),
     include_str!("../docs/sorting.md"),
 )]

@@ -7,7 +7,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -112,16 +112,20 @@ pub fn is_read_failure(error: &cdxkit::read::Error) -> bool {
     matches!(error.kind(), cdxkit::read::ErrorKind::Io(cause) if cause.kind() != io::ErrorKind::InvalidData)
 }
 
-/// The indexes at `path`, or in standard input for `-`. `None` for an input that is refused, which is reported.
-pub fn indexes(opener: &Opener, path: &Path) -> Result<Option<Indexes<'static>>> {
-    match if is_standard(path) { opener.stream("-", io::stdin()) } else { opener.path(path) } {
-        Ok(indexes) => Ok(Some(indexes)),
-        Err(error) if is_failure(&error) => Err(error.into()),
-        Err(error) => {
-            bad_input(error);
-            Ok(None)
-        }
+/// The indexes at `path`, or in standard input for `-`.
+pub fn open_indexes(opener: &Opener, path: &Path) -> std::result::Result<Indexes<'static>, cdxkit::index::Error> {
+    if is_standard(path) { opener.stream("-", io::stdin()) } else { opener.path(path) }
+}
+
+/// Refuses inputs that cannot all be read. A file is opened only when its turn comes, which may be hours away.
+pub fn check_inputs(paths: &[PathBuf]) -> Result {
+    if paths.iter().filter(|path| is_standard(path)).count() > 1 {
+        return Err("standard input can be read only once".into());
     }
+    if let Some(missing) = paths.iter().find(|path| !is_standard(path) && !path.exists()) {
+        open(missing)?;
+    }
+    Ok(())
 }
 
 /// Reports what a scan left out, and says whether that is the rest of an index. A failure of the storage is an error.

@@ -123,3 +123,20 @@ fn filters_keep_the_same_records_in_every_dialect() {
     let ran = example("convert", &[&"--to=cdxj", &"--filter=~url:("], cdx.as_bytes());
     assert!(ran.status == 2 && ran.stderr.contains("unclosed group"), "{}", ran.stderr);
 }
+
+#[test]
+fn the_output_and_the_messages_do_not_depend_on_the_threads() {
+    let folder = tempfile::tempdir().unwrap();
+    let part = |seed| [support::generate::cdx(seed, 1500), b"bad\n".into()].concat();
+    let input = Vec::from_iter((1..4).map(part).flat_map(|part| support::gzip(&part)));
+    let run = |threads: &str| {
+        let path = folder.path().join("out.gz");
+        let ran = example("convert", &[&"--to", &"cdx9", &"--threads", &threads, &"-o", &path], &input);
+        let strict = example("convert", &[&"--to", &"cdxj", &"--threads", &threads, &"--strict"], &input);
+        assert_eq!((ran.status, strict.status, strict.text().lines().count()), (1, 1, 1500));
+        (ran.stderr, std::fs::read(path).unwrap(), strict.stderr, strict.stdout)
+    };
+    let one = run("1");
+    assert!(one.0.contains("line 4506: ") && one.0.contains("length (4500)"), "{}", one.0);
+    assert!(cdxkit::records(&one.1).flatten().count() == 4500 && run("3") == one);
+}

@@ -5,3 +5,4 @@ mod check;
 mod convert;
 mod lookup;
 mod sort;
+mod summary;

@@ -3,6 +3,7 @@
 mod archive;
 mod keys;
 mod lines;
+mod scan;
 #[path = "../support/mod.rs"]
 mod support;
 
