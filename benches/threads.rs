@@ -134,8 +134,8 @@ fn memory(folder: &Path) {
         ("zipnum-shard", read("index.cdx.gz"), 0),
         ("zipnum-shard-slow-consumer", read("index.cdx.gz"), 1000),
         ("long-members", read("whole.cdxj.gz"), 0),
-        ("bomb-of-bad-lines", gzip(&b"a\n".repeat(2 << 20)), 0),
-        ("bomb-of-records", gzip(&b"a)/ 2024 {}\n".repeat(1 << 20)).repeat(4), 0),
+        ("bomb-of-bad-lines", gzip(&b"a\n".repeat(1 << 20)), 0),
+        ("bomb-of-records", gzip(&b"a)/ 2024 {}\n".repeat(1 << 20)), 0),
         ("bomb-of-one-line", gzip(&vec![b'a'; 8 << 20]).repeat(8), 0),
     ];
     for (name, bytes, pace) in cases {

@@ -35,12 +35,18 @@ struct Step {
 
 impl Step {
     fn run(mut self, most: usize) -> Self {
-        let room = (self.segment.len() * 16).min(most);
-        if self.text.len() < room {
-            self.text = vec![0; room];
-        }
         let mut input = &self.segment[self.taken..];
-        self.written = self.inflater.inflate(&mut input, &mut self.text);
+        // The buffer grows only as far as the text needs, since it is used again and again.
+        while self.written < most {
+            if self.written == self.text.len() {
+                let room = (self.written + self.segment.len().max(self.written / 4)).min(most);
+                self.text.resize(room, 0);
+            }
+            self.written += self.inflater.inflate(&mut input, &mut self.text[self.written..]);
+            if self.written < self.text.len() {
+                break;
+            }
+        }
         self.taken = self.segment.len() - input.len();
         self
     }
