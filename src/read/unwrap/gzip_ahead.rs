@@ -52,6 +52,9 @@ impl Step {
     }
 }
 
+/// A segment, and the job that guesses if it has one.
+type Waiting = (Arc<Vec<u8>>, Option<Ticket<Step>>);
+
 pub(super) struct MembersAhead<R> {
     stream: R,
     inflaters: Inflaters,
@@ -59,8 +62,7 @@ pub(super) struct MembersAhead<R> {
     uncut: Vec<u8>,
     /// How the stream ended, once it has.
     stream_end: Option<io::Result<()>>,
-    /// Each with the job that guesses, if it has one.
-    segments: VecDeque<(Arc<Vec<u8>>, Option<Ticket<Step>>)>,
+    segments: VecDeque<Waiting>,
     /// The job whose text follows `text`, or else how the text ends.
     next: Result<Ticket<Step>, io::Result<()>>,
     text: Vec<u8>,

@@ -60,9 +60,11 @@ impl Members {
                 match &self.names[index].action {
                     Action::Copy(lead, length) => {
                         out.copy::<LEAD>(Piece { onward: lead, length: *length })?;
-                        member.is_text.then(|| out.constant(b"\"")).unwrap_or(Some(()))?;
+                        if member.is_text {
+                            out.constant(b"\"")?;
+                        }
                         out.copy::<32>(member.value)?;
-                        member.is_text.then(|| out.constant(b"\"")).unwrap_or(Some(()))
+                        if member.is_text { out.constant(b"\"") } else { Some(()) }
                     }
                     // A name that repeats counts twice, which one bit cannot say.
                     Action::Drop if dropped >> (FIRST_MEMBER + index) & 1 == 0 => {
