@@ -138,7 +138,9 @@ fn compare<'a>(random: &mut Random, open: impl Fn(&Opener) -> Opened<'a>) -> Res
     let one = by_scan(open(&opener).into_iter(), &scanner.clone().threads(1));
     let read = by_readers(open(&opener).into_iter(), is_strict);
     for (scanned, read) in [(&one.0.records, &read.records), (&one.0.others, &read.others)] {
-        (0..=read.len()).try_for_each(|at| Ok::<_, TestCaseError>(prop_assert_eq!(scanned.get(at), read.get(at))))?;
+        for at in 0..=read.len() {
+            prop_assert_eq!(scanned.get(at), read.get(at));
+        }
     }
     prop_assert_eq!(by_scan(open(&opener).into_iter(), &scanner.threads(2 + random.below(3) as usize)), one);
     Ok(())
