@@ -29,6 +29,8 @@ pub(super) enum Step {
 
 pub(super) struct Selection {
     search: Search,
+    /// The search itself keeps to the time range.
+    seeks_time: bool,
     originals: Originals,
     /// For each collapse, what it compares of the last capture that reached it.
     previous: Vec<Option<Vec<String>>>,
@@ -90,8 +92,10 @@ impl Selection {
             None => {}
         }
         let mut query = request.scope.query().within(window);
-        // An original may be outside the time range.
-        if !options.resolves_revisits {
+        // An original may be outside the time range. And a wider search could not seek by time, but would pass any
+        // number of records in one step.
+        let seeks_time = is_exact && !options.resolves_revisits;
+        if seeks_time {
             query = options.from.into_iter().fold(query, Query::from);
             query = options.to.into_iter().fold(query, Query::to);
         }
@@ -100,6 +104,7 @@ impl Selection {
         let pool = Pool { captures: BTreeMap::new(), size, arrivals: 0, memory: 0, is_backward, is_complete: false };
         Ok(Self {
             search: index.search(&if is_backward { query.reverse() } else { query })?,
+            seeks_time,
             originals: Originals::default(),
             previous: vec![None; options.collapses.len()],
             pool: needs_pool.then_some(pool),
@@ -149,7 +154,7 @@ impl Selection {
         };
         let capture = Capture { record, resolution };
         let fields = capture.fields();
-        let is_kept = (!options.resolves_revisits || is_in_time_range(&capture.record, options))
+        let is_kept = (self.seeks_time || is_in_time_range(&capture.record, options))
             && options.filters.iter().all(|filter| filter.admits(fields))
             && options.collapses.iter().zip(&mut self.previous).all(|(by, previous)| is_new(by, fields, previous));
         Ok(if is_kept { Step::Capture(capture) } else { Step::Busy })
@@ -174,9 +179,8 @@ impl Selection {
 }
 
 fn is_in_time_range(record: &Record<'_>, options: &Options) -> bool {
-    let time = record.timestamp();
-    options.from.is_none_or(|from| time.is_some_and(|time| from.instant() <= time.instant()))
-        && options.to.is_none_or(|to| time.is_some_and(|time| time <= to.end()))
+    options.from.is_none_or(|from| record.timestamp().is_some_and(|time| from.instant() <= time.instant()))
+        && options.to.is_none_or(|to| record.timestamp().is_some_and(|time| time <= to.end()))
 }
 
 /// Whether a capture differs from the previous one, whose place it then takes.

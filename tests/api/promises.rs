@@ -171,3 +171,13 @@ fn a_failed_storage_ends_the_reply_unfinished() {
     let chunks: Vec<_> = Reply::new(&index, Request::parse("url=*&output=rows").unwrap()).collect();
     assert!(matches!(&chunks[..], [Err(error @ Error::Index(_))] if error.status() == 500), "{chunks:?}");
 }
+
+#[test]
+fn a_long_search_that_finds_nothing_yields() {
+    let lines: String = (0..20_000).map(|number| format!("org,a)/{number:05} 2020 {{}}\n")).collect();
+    let index = IndexBuilder::new().add_source("many", lines).build().unwrap();
+    for rest in ["from=2021", "filter=absent"] {
+        let reply = Reply::new(&index, Request::parse(&format!("url=*&{rest}")).unwrap());
+        assert_eq!(reply.map(|chunk| chunk.unwrap().len()).collect::<Vec<_>>(), [0, 0]);
+    }
+}
