@@ -70,7 +70,10 @@ impl<'r> Fields<'r> {
                 let usual = usual_name(name);
                 let is_alias_in_use = usual != name && members::json(row, usual).is_none();
                 if !matches!(name, "urlkey" | "timestamp") {
-                    own(if is_alias_in_use { usual } else { name }, Value::Json(json));
+                    // pywb's clients compare a status with a string, and some indexers store a number.
+                    let is_status = usual == "status" && number::is_digits(json.as_bytes());
+                    let value = if is_status { Value::Text(json.into()) } else { Value::Json(json) };
+                    own(if is_alias_in_use { usual } else { name }, value);
                 }
             });
         } else {

@@ -93,6 +93,9 @@ org,example)/ 20200101120000 {"status": "-"}
     assert_eq!(answer(&index, "url=*&output=text").unwrap(), CDX.split_once('\n').unwrap().1);
     assert_eq!(answer(&index, "url=absent.org&output=rows").unwrap(), "[]\n");
 
+    let compact = index_of(r#"org,a)/ 2020 {"statuscode":200,"length":5}"#);
+    assert_eq!(answer(&compact, "url=a.org").unwrap(), "org,a)/ 2020 {\"status\": \"200\", \"length\": 5}\n");
+
     let openwayback = index_of(support::convert(CDX, "openwayback"));
     let query = "url=example.org/a*&output=json";
     assert_eq!(
