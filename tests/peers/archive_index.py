@@ -19,6 +19,6 @@ for path in sorted(folder.iterdir()):
         with contextlib.redirect_stdout(io.StringIO()) as index:
             command.load()()
         indexes[path.name] = index.getvalue()
-    except Exception:
+    except Exception:  # noqa: BLE001 (a refusal by the peer, of any type, is a result)
         indexes[path.name] = None
 print(json.dumps(indexes))

@@ -4,6 +4,7 @@ import gzip
 import pathlib
 import sys
 import zlib
+from itertools import chain
 
 URL = "http://example.org/"
 CHUNKS = b"5\r\nhello\r\n6;x=y\r\n world\r\n0\r\n\r\n"
@@ -17,7 +18,10 @@ def http(start="HTTP/1.1 200 OK", headers="Content-Type: text/html\r\n", body=b"
     return encode(start) + b"\r\n" + encode(headers) + b"\r\n" + body
 
 
-def warc(block=http(), kind="response", url=URL, date="2024-01-02T03:04:05Z", more="", version="WARC/1.0",
+RESPONSE = http()
+
+
+def warc(block=RESPONSE, kind="response", url=URL, date="2024-01-02T03:04:05Z", more="", version="WARC/1.0",
          mime="application/http; msgtype=response", eol=b"\r\n", end=b"\r\n\r\n", id="<urn:x:1>"):
     fields = [("WARC-Type", kind), ("WARC-Record-ID", id), ("WARC-Target-URI", url), ("WARC-Date", date),
               ("Content-Type", mime), ("Content-Length", str(len(block)))]
@@ -32,7 +36,7 @@ def request(method="POST", body=b"a=1", mime="application/x-www-form-urlencoded"
     return warc(block, "request", more=more, mime="application/http; msgtype=request", id="<urn:x:2>", **rest)
 
 
-def arc(block=http(), url=URL, date="20240102030405", mime="text/plain", more="", end=b"\n"):
+def arc(block=RESPONSE, url=URL, date="20240102030405", mime="text/plain", more="", end=b"\n"):
     return encode(url) + encode(f" 192.0.2.7 {date} {mime} {more}{len(block)}\n") + block + end
 
 
@@ -72,8 +76,8 @@ CASES = {
     "url-empty": [warc(url=""), warc()],
     "url-schemes": [warc(url=it) for it in ["ftp://example.org/a", "urn:x:y", "whois://a/b", "file:///a", "httpx://a/"]],
     "dns": [warc(b"20240102030405\nexample.org. 1 IN A 192.0.2.7\n", url="dns:example.org", mime="text/dns")],
-    "mime": sum(map(typed, [" Text/HTML; charset=x", "text/html ;a", " text/html charset=x", "", " ;a", " a/b,c/d", " a\tb",
-                            " é/x", b" \xe9/x", ' "a/b"', "\r\n a/b", " a/b\r\nContent-Type: c/d", " -", " a\u00a0b"]), []),
+    "mime": [*chain.from_iterable(map(typed, [" Text/HTML; charset=x", "text/html ;a", " text/html charset=x", "", " ;a", " a/b,c/d", " a\tb",
+                            " é/x", b" \xe9/x", ' "a/b"', "\r\n a/b", " a/b\r\nContent-Type: c/d", " -", " a\u00a0b"]))],
     "mime-name": [warc(http(headers=it + "\r\n")) for it in ["content-type: a/b", "Content-Type : a/b", " Content-Type: a/b", "junk\r\nContent-Type: a/b", "A: b\r\n \r\nContent-Type: a/b"]],
     "status": [warc(http(it)) for it in ["HTTP/1.1 200", "HTTP/2 404 x", "HTTP/1.1  301  x", "HTTP/1.1", "HTTP/1.1 abc d", "ICY 200 OK",
                                          "http/1.0 99999 x", "HTTP/1.1 200OK", "HTTP/1.1\t200\tOK", " HTTP/1.1 200 OK", "HTTP/1.1 200\tOK"]],

@@ -24,13 +24,14 @@ socket.gethostbyname_ex = without_dns
 
 from cdxj_indexer.postquery import append_method_query
 from pywb.warcserver.inputrequest import MethodQueryCanonicalizer
+
 from surt import surt
 
 
 def key_or_none(make_url):
     try:
         return surt(make_url())
-    except Exception:
+    except Exception:  # noqa: BLE001 (a refusal by the peer, of any type, is a result)
         return None
 
 
