@@ -1,4 +1,4 @@
-//! Parsing, serializing, converting and checking lines, beside the usual ways to do each.
+//! Parsing and checking lines, beside other crates and on real files. `formats.rs` has all the formats and conversions.
 //!
 //! `CDXKIT_BENCH_FILE` names a CDX-11 or CDXJ file whose lines are repeated in place of generated ones.
 
@@ -7,9 +7,8 @@ mod support;
 use cdxkit::check::Checker;
 use cdxkit::{Format, Reader, Record, Writer};
 use criterion::{Criterion, Throughput};
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use std::borrow::Cow;
-use std::io::Write;
 use support::{Race, generate};
 
 const INPUT_BYTES: usize = 64 << 20;
@@ -70,26 +69,19 @@ fn on_two_threads(input: &[u8]) -> u64 {
 }
 
 /// A string that is borrowed unless it has escapes.
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize)]
 struct Text<'a>(#[serde(borrow)] Cow<'a, str>);
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize)]
 struct Block<'a> {
-    #[serde(borrow, skip_serializing_if = "Option::is_none")]
+    #[serde(borrow)]
     url: Option<Text<'a>>,
-    #[serde(borrow, skip_serializing_if = "Option::is_none")]
+    #[serde(borrow)]
     mime: Option<Text<'a>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     status: Option<&'a str>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     digest: Option<&'a str>,
-    #[serde(borrow, skip_deserializing, skip_serializing_if = "Option::is_none")]
-    redirect: Option<&'a str>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     length: Option<&'a str>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     offset: Option<&'a str>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     filename: Option<&'a str>,
 }
 
@@ -111,10 +103,10 @@ fn by_json<'a>(input: &'a [u8], parse: impl Fn(&'a str) -> Block<'a>) -> u64 {
 
 #[inline(always)]
 fn columns<'a>(mut fields: impl Iterator<Item = &'a str>) -> (&'a str, &'a str, Block<'a>) {
-    let [key, timestamp, url, mime, status, digest, redirect, _, length, offset, filename] =
+    let [key, timestamp, url, mime, status, digest, _, _, length, offset, filename] =
         std::array::from_fn(|_| fields.next().filter(|field| *field != "-"));
     let [url, mime] = [url, mime].map(|text| text.map(|text| Text(text.into())));
-    (key.unwrap(), timestamp.unwrap(), Block { url, mime, status, digest, redirect, length, offset, filename })
+    (key.unwrap(), timestamp.unwrap(), Block { url, mime, status, digest, length, offset, filename })
 }
 
 fn split_lines(input: &[u8]) -> impl Iterator<Item = (&str, &str, Block<'_>)> {
@@ -133,36 +125,6 @@ fn by_csv(input: &[u8]) -> u64 {
         sum = sum.wrapping_add(of_block(key, timestamp, &block));
     }
     sum
-}
-
-/// Stands in for a file: it takes the bytes in pieces of 64 KiB, and does not keep them.
-struct Drain(usize);
-
-impl Write for Drain {
-    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
-        self.0 += std::hint::black_box(bytes).len();
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> std::io::Result<()> {
-        Ok(())
-    }
-}
-
-fn write_records<'a>(records: impl Iterator<Item = impl std::borrow::Borrow<Record<'a>>>) -> u64 {
-    let mut writer = Writer::new(Drain(0), Format::Cdxj);
-    records.for_each(|record| writer.write(record.borrow()).unwrap());
-    writer.finish().unwrap().records()
-}
-
-fn write_blocks<'a>(lines: impl Iterator<Item = impl std::borrow::Borrow<(&'a str, &'a str, Block<'a>)>>) {
-    let mut out = std::io::BufWriter::with_capacity(64 << 10, Drain(0));
-    for line in lines {
-        let (key, timestamp, block) = line.borrow();
-        [key, " ", timestamp, " "].iter().for_each(|text| out.write_all(text.as_bytes()).unwrap());
-        serde_json::to_writer(&mut out, block).unwrap();
-        out.write_all(b"\n").unwrap();
-    }
 }
 
 fn race<'c>(criterion: &'c mut Criterion, name: &str, input: &[u8]) -> Race<'c> {
@@ -188,16 +150,6 @@ fn bench_cdxj(criterion: &mut Criterion, input: &[u8]) {
 fn bench_cdx(criterion: &mut Criterion, input: &[u8]) {
     assert_eq!([by_records(input); 2], [by_split(input), by_csv(input)]);
     parse(criterion, "parse-cdx", input).run("split", || by_split(input)).run("csv", || by_csv(input)).report();
-    race(criterion, "convert", input)
-        .run("cdxkit", || write_records(cdxkit::records(input).map(Result::unwrap)))
-        .run("serde_json", || write_blocks(split_lines(input)))
-        .report();
-    let records: Vec<_> = cdxkit::records(input).map(Result::unwrap).collect();
-    let blocks: Vec<_> = split_lines(input).collect();
-    race(criterion, "serialize", input)
-        .run("cdxkit", || write_records(records.iter()))
-        .run("serde_json", || write_blocks(blocks.iter()))
-        .report();
 }
 
 fn bench_check(criterion: &mut Criterion, name: &str, input: &[u8]) {
@@ -211,7 +163,11 @@ fn bench_check(criterion: &mut Criterion, name: &str, input: &[u8]) {
 /// The same work on the input and on ten times its lines. Linear time gives a ratio of ten.
 fn bench_scaling(criterion: &mut Criterion, input: &[u8]) {
     let tenth = &input[..=memchr::memrchr(b'\n', &input[..input.len() / 10]).unwrap()];
-    let convert = |input: &[u8]| write_records(Reader::new(input).map(Result::unwrap));
+    let convert = |input: &[u8]| {
+        let mut writer = Writer::new(std::io::sink(), Format::Cdxj);
+        Reader::new(input).for_each(|record| writer.write(&record.unwrap()).unwrap());
+        writer.finish().unwrap()
+    };
     let check = |input: &[u8]| Checker::new().repeats(5).stream(input).finish();
     race(criterion, "scale-convert", input).run("1x", || convert(tenth)).run("10x", || convert(input)).report();
     race(criterion, "scale-check", input).run("1x", || check(tenth)).run("10x", || check(input)).report();

@@ -103,6 +103,7 @@ pub use write::{Writer, WriterBuilder};
     include_str!("../docs/checking.md"),
     include_str!("../docs/cookbook.md"),
     include_str!("../docs/formats.md"),
+    include_str!("../docs/inputs.md"),
     include_str!("../docs/keys.md"),
     include_str!("../docs/limits.md"),
     include_str!("../docs/scanning.md"),
