@@ -39,6 +39,12 @@ struct Args {
     /// The ZipNum layout: wacz, or cluster for pywb [default: wacz]
     #[arg(long, requires = "zipnum", conflicts_with = "output")]
     layout: Option<Layout>,
+    /// Write only this shard of the set, counted from 0: index-0000N.cdx.gz and index-0000N.part
+    #[arg(long, value_name = "NUMBER", requires = "zipnum")]
+    shard: Option<u32>,
+    /// Read no input, and write the summary of this many shards that are in the folder
+    #[arg(long, value_name = "COUNT", requires = "zipnum", conflicts_with_all = ["shard", "inputs", "merge", "unique"])]
+    join: Option<u32>,
     /// Write to this file, which may be an input; a name that ends in .gz is compressed
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -57,6 +63,10 @@ fn main() -> ExitCode {
 }
 
 fn sort(args: Args) -> common::Result {
+    let set = args.shard.into_iter().fold(WriterBuilder::new(args.layout.unwrap_or_default()), WriterBuilder::shard);
+    if let (Some(count), Some(folder)) = (args.join, &args.zipnum) {
+        return Ok(set.join(folder, count)?);
+    }
     let mut sorter = Sorter::new().memory(args.memory).threads(args.threads.unwrap_or(0)).unique(args.unique);
     if let Some(legend) = args.legend {
         sorter = sorter.legend(legend);
@@ -67,7 +77,7 @@ fn sort(args: Args) -> common::Result {
         false => Input::file(path),
     });
     let output = match (args.zipnum, args.output.filter(|path| !common::is_standard(path))) {
-        (Some(folder), _) => Output::zipnum(folder, WriterBuilder::new(args.layout.unwrap_or_default())),
+        (Some(folder), _) => Output::zipnum(folder, set),
         (None, Some(path)) => Output::file(&path).gzip(common::is_gzip_name(Some(&path))),
         (None, None) => Output::stream(common::Output::create(None)?),
     };

@@ -5,4 +5,5 @@ mod check;
 mod convert;
 mod lookup;
 mod sort;
+mod spark;
 mod summary;

@@ -1,54 +1,12 @@
 //! pywb itself searches what we have written, through its CDX server on a loopback port.
 
 use crate::support;
+use crate::support::pywb::{Pywb, captures};
 use cdxkit::index::sort::{Input, Output, Sorter};
 use cdxkit::index::zipnum::{Layout, WriterBuilder};
-use std::io::{Read, Write};
-use std::net::{TcpListener, TcpStream};
-use std::path::Path;
-use std::process::{Child, Command, Stdio};
-use std::time::Duration;
-use std::{fs, thread};
+use std::fs;
 
 const BLOCK_LINES: usize = 50;
-
-struct Pywb(Child, u16);
-
-impl Pywb {
-    fn start(folder: &Path) -> Self {
-        let port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
-        let mut command = Command::new(support::peer("venv/bin/wayback"));
-        command.args(["--bind", "127.0.0.1", "--port", &port.to_string()]).current_dir(folder);
-        let mut pywb = Self(command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap(), port);
-        while TcpStream::connect(("127.0.0.1", port)).is_err() {
-            assert_eq!(pywb.0.try_wait().unwrap(), None, "pywb has ended");
-            thread::sleep(Duration::from_millis(100));
-        }
-        pywb
-    }
-
-    /// The key, timestamp and offset of each capture that is found.
-    fn search(&self, collection: &str, url: &str, kind: &str) -> Vec<[String; 3]> {
-        let url: String = url::form_urlencoded::byte_serialize(url.as_bytes()).collect();
-        let (mut server, mut reply) = (TcpStream::connect(("127.0.0.1", self.1)).unwrap(), String::new());
-        let request = format!("GET /{collection}/cdx?url={url}&matchType={kind}&output=json HTTP/1.0\r\n\r\n");
-        server.write_all(request.as_bytes()).unwrap();
-        server.read_to_string(&mut reply).unwrap();
-        assert_eq!(reply.split(' ').nth(1), Some("200"), "{reply}");
-        captures(reply.split_once("\r\n\r\n").unwrap().1.as_bytes())
-    }
-}
-
-impl Drop for Pywb {
-    fn drop(&mut self) {
-        let _ = self.0.kill().and_then(|()| self.0.wait());
-    }
-}
-
-fn captures(index: &[u8]) -> Vec<[String; 3]> {
-    let fields = |record: cdxkit::Record| ["urlkey", "timestamp", "offset"].map(|it| record.get(it).unwrap().into());
-    cdxkit::records(index).map(|record| fields(record.unwrap())).collect()
-}
 
 #[test]
 #[ignore = "needs pywb"]

@@ -31,6 +31,20 @@ impl Pywb {
         let content_type = head.lines().find_map(|line| line.strip_prefix("Content-Type: ")).unwrap_or_default();
         (head.split(' ').nth(1).unwrap().parse().unwrap(), content_type.into(), body.into())
     }
+
+    /// The [`captures`] that a search finds.
+    pub fn search(&self, collection: &str, url: &str, kind: &str) -> Vec<[String; 3]> {
+        let url: String = url::form_urlencoded::byte_serialize(url.as_bytes()).collect();
+        let (status, _, body) = self.get(&format!("/{collection}/cdx?url={url}&matchType={kind}&output=json"));
+        assert_eq!(status, 200, "{body}");
+        captures(body.as_bytes())
+    }
+}
+
+/// The key, timestamp and offset of each capture.
+pub fn captures(index: &[u8]) -> Vec<[String; 3]> {
+    let fields = |record: cdxkit::Record| ["urlkey", "timestamp", "offset"].map(|it| record.get(it).unwrap().into());
+    cdxkit::records(index).map(|record| fields(record.unwrap())).collect()
 }
 
 impl Drop for Pywb {
