@@ -44,7 +44,9 @@ fn type_of(line: &[u8]) -> Option<&'static str> {
         _ if text::is_compressed(line) => "a file that is compressed twice; decompress it first",
         [b'7', b'z', 0xBC, 0xAF, 0x27, 0x1C, ..] => "a 7z file; unpack it first",
         [b'R', b'a', b'r', b'!', 0x1A, 0x07, ..] => "a RAR file; unpack it first",
-        _ if has(257, b"ustar") && line[..257].contains(&0) => "a tar file; unpack it first",
+        _ if (has(257, b"ustar\0") || has(257, b"ustar  \0")) && line[..257].contains(&0) => {
+            "a tar file; unpack it first"
+        }
         [b'%', b'P', b'D', b'F', b'-', b'0'..=b'9', b'.', ..] => "a PDF file, not an index",
         [b'P', b'A', b'R', b'1', 0x15 | 0, ..] => "a Parquet file, not a CDX or CDXJ index",
         [b'S', ..] if has(0, b"SQLite format 3\0") => "an SQLite database, not an index",
