@@ -27,7 +27,11 @@ pub(crate) fn parse<'a>(
         10 => locate_standard::<10>(marked, &mut spans),
         9 => locate_standard::<9>(marked, &mut spans),
         7 => locate_standard::<7>(marked, &mut spans),
-        _ => locate::<true>(legend, marked, &mut spans).map(|line| line.bytes().len()),
+        // A line of CDXJ with an empty block has no quote to give it away.
+        _ => locate::<true>(legend, marked, &mut spans)
+            .map(|line| line.bytes())
+            .filter(|it| !it.ends_with(b"}"))
+            .map(<[u8]>::len),
     };
     let line = marked.line(end?).filter(|line| accepts(line, &spans))?;
     let fields = Fields::of_ascii(&line, &spans)?;

@@ -198,6 +198,14 @@ fn a_writer_stays_failed() {
     assert!(writer.flush().is_err() && writer.write(&Capture::default()).is_err() && writer.finish().is_err());
 }
 
+#[test]
+fn an_empty_block_is_no_column_of_a_stated_legend() {
+    let text = " CDX N b a\norg,a)/ 2024 http://a.org/{}\norg,b)/ 2024 {}\n";
+    let urls: Vec<_> = cdxkit::records(text).map(|record| record.unwrap().into_parts().url).collect();
+    assert_eq!(urls, [Some("http://a.org/{}".into()), None]);
+    assert_eq!(outcomes(cdxkit::records(text)), read(text));
+}
+
 proptest! {
     #![proptest_config(support::seeded(400))]
 
