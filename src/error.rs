@@ -52,4 +52,8 @@ pub enum Error {
     #[cfg(feature = "archive")]
     #[error(transparent)]
     Archive(#[from] crate::archive::Error),
+    /// A table cannot be written or read.
+    #[cfg(feature = "arrow")]
+    #[error(transparent)]
+    Table(#[from] crate::table::Error),
 }

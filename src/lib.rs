@@ -77,6 +77,8 @@ mod row;
 mod scan;
 pub mod source;
 pub mod surt;
+#[cfg(feature = "arrow")]
+pub mod table;
 mod text;
 #[cfg(feature = "gzip")]
 mod threads;
@@ -111,3 +113,8 @@ pub use write::{Writer, WriterBuilder};
     include_str!("../docs/sorting.md"),
 )]
 struct Manual;
+
+/// Compiles and runs the programs in the page that needs a feature.
+#[cfg(all(doctest, feature = "parquet"))]
+#[doc = include_str!("../docs/tables.md")]
+struct TablesManual;

@@ -25,6 +25,7 @@ pub struct Limits {
     pub(crate) zstd_window: usize,
     pub(crate) zstd_dictionary: usize,
     pub(crate) decoded_payload: u64,
+    pub(crate) table_memory: usize,
 }
 
 impl Limits {
@@ -42,6 +43,7 @@ impl Limits {
             zstd_window: 128 * MIB,
             zstd_dictionary: 32 * MIB,
             decoded_payload: 1 << 30,
+            table_memory: 1024 * MIB,
         }
     }
 
@@ -123,6 +125,14 @@ impl Limits {
     #[must_use]
     pub const fn decoded_payload(mut self, bytes: u64) -> Self {
         self.decoded_payload = bytes;
+        self
+    }
+
+    /// The memory that the footer of a Parquet file may take, and again the pages and dictionaries of all its columns
+    /// that are held at once. Default: 1 GiB.
+    #[must_use]
+    pub const fn table_memory(mut self, bytes: usize) -> Self {
+        self.table_memory = bytes;
         self
     }
 }

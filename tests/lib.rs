@@ -12,3 +12,5 @@ mod record;
 mod release;
 mod support;
 mod surt;
+#[cfg(feature = "parquet")]
+mod table;

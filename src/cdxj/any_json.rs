@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::fmt;
 
 /// Calls `member` with each name and the JSON of its value.
-pub(super) fn walk<'a>(block: &'a str, member: impl FnMut(&str, &'a str)) -> Result<(), serde_json::Error> {
+pub(crate) fn walk<'a>(block: &'a str, member: impl FnMut(&str, &'a str)) -> Result<(), serde_json::Error> {
     let mut deserializer = serde_json::Deserializer::from_str(block);
     deserializer.deserialize_map(Members(member))?;
     deserializer.end()

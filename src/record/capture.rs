@@ -252,6 +252,12 @@ impl Capture {
         self
     }
 
+    /// Adds a member without looking for an earlier one of that name.
+    #[cfg(feature = "arrow")]
+    pub(crate) fn push_member(&mut self, name: &str, value: Value<'_>) {
+        self.push(name, value.into());
+    }
+
     /// Adds a value without looking for an earlier one of that name.
     pub(super) fn push(&mut self, name: &str, extra: Extra) {
         match Slot::named(name).map(|slot| (slot, extra.value().scalar())) {

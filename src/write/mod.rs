@@ -25,6 +25,8 @@ pub use encoded::Encoded;
 #[cfg(feature = "index")]
 pub(crate) use gzip::Gzip;
 pub use summary::Summary;
+#[cfg(feature = "arrow")]
+pub(crate) use writable::AnyRecord;
 pub use writable::Writable;
 pub use writer::{Writer, WriterBuilder};
 

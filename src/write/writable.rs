@@ -24,7 +24,7 @@ pub(super) mod sealed {
         Capture(&'r crate::Capture),
     }
 }
-pub(super) use sealed::AnyRecord;
+pub(crate) use sealed::AnyRecord;
 
 impl Writable for Record<'_> {}
 impl Writable for Capture {}
@@ -75,14 +75,14 @@ dialects!(cdx: letters, wacz, openwayback);
 
 impl<'r> AnyRecord<'r> {
     #[inline(always)]
-    pub(super) fn text(self, slot: Slot) -> Option<&'r str> {
+    pub(crate) fn text(self, slot: Slot) -> Option<&'r str> {
         match self {
             Self::Record(record) => record.row.converted_text(slot),
             Self::Capture(capture) => capture.text(slot),
         }
     }
 
-    pub(super) fn get(self, name: &str) -> Option<Cow<'r, str>> {
+    pub(crate) fn get(self, name: &str) -> Option<Cow<'r, str>> {
         match self {
             Self::Record(record) => record.get(name),
             Self::Capture(capture) => capture.get(name),
@@ -118,7 +118,7 @@ impl<'r> AnyRecord<'r> {
     }
 
     #[inline(always)]
-    pub(super) fn for_each_extra(self, mut extra: impl FnMut(&str, Value<'r>)) {
+    pub(crate) fn for_each_extra(self, mut extra: impl FnMut(&str, Value<'r>)) {
         match self {
             _ if !self.may_have_extras() => {}
             Self::Record(record) => extras::for_each(&record.row, &record.letters, &mut extra),

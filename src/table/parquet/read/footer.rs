@@ -1,0 +1,81 @@
+//! Finds the footer, and makes sure that it is safe to give to Apache's decoder.
+
+use super::budget::Budget;
+use crate::source::{self, Source};
+use crate::table::ErrorKind;
+use crate::table::parquet::format::MAGIC;
+use crate::table::parquet::format::thrift::{self, Item};
+use parquet::file::metadata::{
+    ColumnChunkMetaData, ParquetMetaData, ParquetMetaDataOptions, ParquetMetaDataReader, ParquetStatisticsPolicy,
+};
+
+/// The decoder recurses into the groups of a schema.
+const DEEPEST_SCHEMA: usize = 64;
+/// About what an element of the schema or a row group takes once it is decoded.
+const ELEMENT_SIZE: usize = 512;
+
+/// The footer, and where it begins.
+pub(super) fn read(source: &dyn Source, limit: usize) -> Result<(ParquetMetaData, u64), ErrorKind> {
+    let (size, mut head, mut tail) = (source.size()?, [0; 4], [0; 8]);
+    source::read_up_to(source, 0, &mut head)?;
+    source::read_up_to(source, size.saturating_sub(8), &mut tail)?;
+    let [a, b, c, d, end @ ..] = tail;
+    match &head {
+        b"PARE" => return Err(ErrorKind::Unsupported("an encrypted file".into())),
+        MAGIC if end == *MAGIC => {}
+        MAGIC => return Err(ErrorKind::Corrupt("the file is cut short, or its end is overwritten".into())),
+        _ => return Err(ErrorKind::Unrelated("it is not a Parquet file".into())),
+    }
+    let length = u32::from_le_bytes([a, b, c, d]);
+    let start = size.checked_sub(u64::from(length) + 8).filter(|&start| start >= MAGIC.len() as u64);
+    let start = start.ok_or_else(|| corrupt("it is longer than the file"))?;
+    let mut budget = Budget::new(limit);
+    let mut bytes = budget.allocate(length as usize, "the footer")?;
+    source::read_exactly(source, start, &mut bytes)?;
+    budget.take(decoded_size(&bytes)?, "the footer")?;
+    let options = ParquetMetaDataOptions::new()
+        .with_column_stats_policy(ParquetStatisticsPolicy::SkipAll)
+        .with_encoding_stats_policy(ParquetStatisticsPolicy::SkipAll)
+        .with_size_stats_policy(ParquetStatisticsPolicy::SkipAll);
+    // No footer is known to get past the check and then make the decoder panic, but its authors do not rule that out.
+    let decode = || ParquetMetaDataReader::decode_metadata_with_options(&bytes, Some(&options));
+    let metadata = std::panic::catch_unwind(decode).map_err(|_| corrupt("it cannot be decoded"))?.map_err(corrupt)?;
+    let rows = metadata.row_groups().iter().try_fold(0i64, |sum, group| sum.checked_add(group.num_rows()));
+    match rows == Some(metadata.file_metadata().num_rows()) {
+        true => Ok((metadata, start)),
+        false => Err(corrupt("the rows of its groups do not add up")),
+    }
+}
+
+fn corrupt(reason: impl std::fmt::Display) -> ErrorKind {
+    ErrorKind::Corrupt(format!("the footer is faulty: {reason}"))
+}
+
+/// About how much memory the decoded footer takes. Also checks its lists and the depth of its schema.
+fn decoded_size(bytes: &[u8]) -> Result<usize, ErrorKind> {
+    let (mut elements, mut groups, mut others, mut deepest) = (0usize, 0usize, 0usize, 0);
+    // For each group of the schema that is open, the children that are still to come.
+    let mut open: Vec<i64> = Vec::new();
+    let length = thrift::walk(bytes, &mut |path, item| match (path, item) {
+        ([2], Item::Struct) => {
+            elements += 1;
+            while open.pop_if(|left| *left <= 0).is_some() {}
+            open.last_mut().into_iter().for_each(|left| *left -= 1);
+        }
+        ([2, 5], Item::Number(children)) if deepest <= DEEPEST_SCHEMA => {
+            open.push((children as i32).into());
+            deepest = deepest.max(open.len());
+        }
+        ([4], Item::Struct) => groups += 1,
+        ([_], Item::Struct) => others += 1,
+        _ => {}
+    });
+    length.ok_or_else(|| corrupt("it is malformed"))?;
+    if deepest > DEEPEST_SCHEMA {
+        return Err(ErrorKind::Unsupported(format!("a schema more than {DEEPEST_SCHEMA} levels deep")));
+    }
+    // Each column holds its own copy of the names above it, and each row group has room for all columns.
+    let names = if deepest > 1 { elements.saturating_mul(deepest * 64) } else { 0 };
+    let chunks = groups.saturating_mul(elements).saturating_mul(size_of::<ColumnChunkMetaData>());
+    Ok((elements + groups + others).saturating_mul(ELEMENT_SIZE).saturating_add(chunks).saturating_add(names))
+}
