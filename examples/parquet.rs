@@ -53,8 +53,9 @@ fn main() -> ExitCode {
 }
 
 fn run(args: &Args) -> common::Result {
-    if let Some(input) = args.inputs.iter().find(|it| it.is_file() && common::replaces(it, args.output.as_deref())) {
-        return Err(format!("{} is an input; write to another name", input.display()).into());
+    common::check_inputs(&args.inputs)?;
+    if let Some(input) = args.inputs.iter().find(|it| common::replaces(it, args.output.as_deref())) {
+        return Err(format!("the output would replace input from {}; write to another name", input.display()).into());
     }
     let mut output = Output::create(args.output.as_deref())?;
     let result = match &args.to {
@@ -77,7 +78,8 @@ fn to_table(args: &Args, output: &mut Output) -> common::Result {
     let options = ParquetBuilder::new().compression(args.compression).url_parts(!args.no_url_parts).threads(threads);
     let (scanner, mut writer) = (Scanner::new().threads(threads).strict(args.strict), options.build(output));
     for input in &args.inputs {
-        let indexes = progress.suspend(|| common::indexes(&opener, input))?.ok_or(Stopped)?;
+        let indexes = common::open_indexes(&opener, input)
+            .map_err(|error| progress.suspend(|| stop(common::is_failure(&error), error)))?;
         let (before, encode) = (progress.position(), |batch: Batch| options.encode(batch.records()));
         scanner.scan(indexes, encode, |event| {
             match event {
@@ -109,7 +111,7 @@ fn to_index(args: &Args, format: Format, output: &mut Output) -> common::Result 
                 Ok(capture) => writer.write(&capture)?,
                 Err(error) if error.is_fatal() || args.strict => {
                     writer.finish()?;
-                    return Err(stop(error));
+                    return Err(stop_table(error));
                 }
                 Err(error) => common::bad_input(error),
             }
@@ -125,18 +127,24 @@ fn to_index(args: &Args, format: Format, output: &mut Output) -> common::Result 
 /// Parquet is read from its end, so a pipe is copied to a temporary file first.
 fn open_table(path: &Path) -> common::Result<ParquetReader<'static>> {
     if !common::is_standard(path) && (path.is_file() || path.is_dir()) {
-        return ParquetReader::open(path).map_err(stop);
+        return ParquetReader::open(path).map_err(stop_table);
     }
     let mut copy = tempfile::tempfile()?;
     io::copy(&mut common::open(path)?, &mut copy)?;
     Ok(ParquetReader::new(path.to_string_lossy(), copy))
 }
 
+type AnyError = Box<dyn std::error::Error + Send + Sync>;
+
 /// Reports bad input. A failure of the storage stays an error.
-fn stop(error: table::Error) -> Box<dyn std::error::Error + Send + Sync> {
-    if matches!(error.kind(), ErrorKind::Io(_)) {
+fn stop(is_failure: bool, error: impl Into<AnyError>) -> AnyError {
+    if is_failure {
         return error.into();
     }
-    common::bad_input(error);
+    common::bad_input(error.into());
     Stopped.into()
+}
+
+fn stop_table(error: table::Error) -> AnyError {
+    stop(matches!(error.kind(), ErrorKind::Io(_)), error)
 }

@@ -4,6 +4,8 @@ mod archive;
 mod check;
 mod convert;
 mod lookup;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod sort;
 mod spark;
 mod summary;

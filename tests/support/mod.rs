@@ -84,6 +84,7 @@ pub fn example_path(name: &str) -> PathBuf {
     BUILD.call_once(|| {
         let mut cargo = Command::new(env!("CARGO"));
         cargo.args(["build", "--quiet", "--examples"]).args(profile.ends_with("release").then_some("--release"));
+        cargo.args(cfg!(feature = "parquet").then_some("--features=parquet"));
         // Build scripts watch some of the variables that cargo sets for a test, and would run again.
         for (name, _) in
             std::env::vars().filter(|(name, _)| name.starts_with("CARGO_PKG_") || name.starts_with("CARGO_MANIFEST_"))

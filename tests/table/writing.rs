@@ -1,0 +1,79 @@
+//! The files that the writer makes, as Apache's reader sees them.
+
+use super::{captures, from_file, to_file};
+use crate::support::generate;
+use cdxkit::Capture;
+use cdxkit::index::Opener;
+use cdxkit::index::scan::{Batch, Event, Scanner};
+use cdxkit::table::{Compression, ErrorKind, ParquetBuilder};
+use parquet::file::reader::{FileReader, SerializedFileReader};
+use parquet::record::RowAccessor;
+use std::io::Write;
+
+fn by_apache(bytes: &[u8]) -> SerializedFileReader<std::fs::File> {
+    let mut file = tempfile::tempfile().unwrap();
+    file.write_all(bytes).unwrap();
+    SerializedFileReader::new(file).unwrap()
+}
+
+#[test]
+fn the_file_does_not_depend_on_the_number_of_threads() {
+    let index = generate::cdx(1, 3000);
+    let [one, three, nine] = [1, 3, 9].map(|threads| {
+        let (options, mut file) = (ParquetBuilder::new().row_group_size(500).threads(threads), Vec::new());
+        let mut writer = options.build(&mut file);
+        let indexes = Opener::new().stream("-", &index[..]).unwrap();
+        let encode = |batch: Batch| options.encode(batch.records());
+        let scanned = Scanner::new().threads(threads).batch_size(9000).scan(indexes, encode, |event| match event? {
+            Event::Batch(rows) => Ok::<_, cdxkit::Error>(writer.write_encoded(rows)?),
+            _ => Ok(()),
+        });
+        scanned.unwrap();
+        assert_eq!(writer.finish().unwrap(), 3000);
+        file
+    });
+    assert!(one == three && one == nine);
+    assert_eq!(from_file(&one), captures(&index));
+}
+
+#[test]
+fn apache_reads_every_compression_across_pages() {
+    let captures = captures(&generate::cdx(2, 5000));
+    for compression in [Compression::Snappy, Compression::Zstd, Compression::Gzip] {
+        let reader = by_apache(&to_file(&ParquetBuilder::new().url_parts(false).compression(compression), &captures));
+        let rows = Vec::from_iter(reader.into_iter().map(Result::unwrap));
+        assert_eq!(rows.len(), captures.len());
+        for (row, capture) in rows.iter().zip(&captures) {
+            let texts = [0, 4, 6].map(|column| row.get_string(column).ok().map(String::as_str));
+            assert_eq!(texts, [capture.key(), capture.redirect(), capture.mime()]);
+            assert_eq!(row.get_short(3).ok().map(|status| status as u16), capture.status());
+        }
+    }
+}
+
+#[test]
+fn statistics_bound_the_keys_of_each_group_however_long_they_are() {
+    for start in ["a".repeat(300), "é".repeat(400), format!("a{}", "\u{10FFFF}".repeat(200))] {
+        let keys = Vec::from_iter((10..50).map(|number| format!("{start}{number}")));
+        let captures = keys.iter().map(|key| Capture::default().set_key(key).clone());
+        let reader = by_apache(&to_file(&ParquetBuilder::new().row_group_size(10), captures));
+        assert_eq!(reader.num_row_groups(), 4);
+        for (group, keys) in reader.metadata().row_groups().iter().zip(keys.chunks(10)) {
+            let statistics = group.column(0).statistics().unwrap();
+            let (least, greatest) = (statistics.min_bytes_opt().unwrap(), statistics.max_bytes_opt().unwrap());
+            assert!(least <= keys[0].as_bytes() && keys[9].as_bytes() <= greatest && greatest.len() < 520);
+            let is_exact = (least, greatest) == (keys[0].as_bytes(), keys[9].as_bytes());
+            assert_eq!([is_exact, statistics.min_is_exact(), statistics.max_is_exact()], [start.len() == 300; 3]);
+        }
+    }
+}
+
+#[test]
+fn a_writer_that_has_failed_does_not_finish() {
+    let mut room = [0; 10];
+    let mut writer = ParquetBuilder::new().row_group_size(1).build(&mut room[..]);
+    let other = ParquetBuilder::new().url_parts(false).encode([Capture::default()]);
+    assert!(matches!(writer.write_encoded(other).unwrap_err().kind(), ErrorKind::OtherOptions));
+    assert!(matches!(writer.write(&Capture::default()).unwrap_err().kind(), ErrorKind::Io(_)));
+    assert!(matches!(writer.finish().unwrap_err().kind(), ErrorKind::AlreadyFailed));
+}
