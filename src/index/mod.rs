@@ -17,6 +17,6 @@ pub(crate) use crate::threads;
 pub use error::{Error, ErrorKind};
 pub use open::{Indexes, NamedIndex, Opener};
 pub use output_file::OutputFile;
-pub use search::{Batch, Collapse, Index, IndexBuilder, Query, Search};
+pub use search::{BatchSearch, Collapse, Index, IndexBuilder, Query, Search};
 #[cfg(feature = "api")]
 pub(crate) use search::{BlockEntry, LINES_IN_BLOCK, LineWindow, QueryBlocks};

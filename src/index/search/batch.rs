@@ -31,7 +31,7 @@ use std::{fmt, iter, vec};
 /// # Ok::<(), cdxkit::Error>(())
 /// ```
 #[must_use]
-pub struct Batch<I> {
+pub struct BatchSearch<I> {
     files: Arc<[Arc<SortedFile>]>,
     skipped: Arc<[Error]>,
     queries: iter::Fuse<I>,
@@ -45,7 +45,7 @@ pub struct Batch<I> {
     memory: usize,
 }
 
-impl<I: Iterator<Item = Query>> Batch<I> {
+impl<I: Iterator<Item = Query>> BatchSearch<I> {
     pub(super) fn new(files: Arc<[Arc<SortedFile>]>, skipped: Arc<[Error]>, queries: I) -> Self {
         let (put_off, sweep, answers) = Default::default();
         Self { files, skipped, queries: queries.fuse(), put_off, sweep, answers, width: usize::MAX, memory: 64 << 20 }
@@ -71,7 +71,7 @@ impl<I: Iterator<Item = Query>> Batch<I> {
     }
 }
 
-impl<I: Iterator<Item = Query>> Iterator for Batch<I> {
+impl<I: Iterator<Item = Query>> Iterator for BatchSearch<I> {
     type Item = Result<Search, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
@@ -92,10 +92,10 @@ impl<I: Iterator<Item = Query>> Iterator for Batch<I> {
     }
 }
 
-impl<I: Iterator<Item = Query>> iter::FusedIterator for Batch<I> {}
+impl<I: Iterator<Item = Query>> iter::FusedIterator for BatchSearch<I> {}
 
-impl<I> fmt::Debug for Batch<I> {
+impl<I> fmt::Debug for BatchSearch<I> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Batch").field("memory", &self.memory).finish_non_exhaustive()
+        f.debug_struct("BatchSearch").field("memory", &self.memory).finish_non_exhaustive()
     }
 }

@@ -1,6 +1,6 @@
 //! Indexes that can be searched, and how they are opened.
 
-use super::batch::Batch;
+use super::batch::BatchSearch;
 use super::file::{Cache, Settings, SortedFile};
 use super::plan::Plan;
 use super::query::Query;
@@ -90,11 +90,11 @@ impl Index {
         Plan::new(&self.0.files, &self.0.skipped, query).map(|plan| Search::new(plan, query))
     }
 
-    /// Begins a search for each query, and reads for many of them at once. See [`Batch`].
+    /// Begins a search for each query, and reads for many of them at once. See [`BatchSearch`].
     ///
     /// Queries are taken from the iterator long before their answers are given, so it must not wait for an answer.
-    pub fn search_batch<I: IntoIterator<Item = Query>>(&self, queries: I) -> Batch<I::IntoIter> {
-        Batch::new(self.0.files.clone(), self.0.skipped.clone(), queries.into_iter())
+    pub fn search_batch<I: IntoIterator<Item = Query>>(&self, queries: I) -> BatchSearch<I::IntoIter> {
+        BatchSearch::new(self.0.files.clone(), self.0.skipped.clone(), queries.into_iter())
     }
 
     /// The names of the plain files and ZipNum summaries that are searched.

@@ -19,7 +19,7 @@ mod results;
 mod sweep;
 mod window;
 
-pub use batch::Batch;
+pub use batch::BatchSearch;
 pub use index::{Index, IndexBuilder};
 pub use query::{Collapse, Query};
 pub use results::Search;
