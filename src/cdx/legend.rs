@@ -72,7 +72,7 @@ impl Letters {
     }
 
     /// Whether a column fills this common slot.
-    #[cfg(feature = "check")]
+    #[cfg(any(feature = "check", feature = "api"))]
     pub(crate) fn has_column(&self, slot: Slot) -> bool {
         self.split().1.iter().any(|letter| LETTERS_OF[slot.index()].contains(letter))
     }

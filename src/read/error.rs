@@ -30,7 +30,8 @@ pub enum ErrorKind {
     /// The stream failed. Nothing more is read.
     #[error("{0}")]
     Io(io::Error),
-    /// The gzip or UTF-16 around the text is truncated or corrupt, or a line never ends. Nothing more is read.
+    /// The compression or UTF-16 around the text is truncated or corrupt, a line never ends, or the input is a file of
+    /// another type. Nothing more is read.
     #[error("{0}")]
     Corrupt(String),
     /// A legend or a line of classic CDX is faulty.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-/// The hash function behind a [`Digest`]. `Display` writes its label, such as `sha256`.
+/// The hash function behind a [`Digest`](super::Digest). `Display` writes its label, such as `sha256`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Algorithm {
