@@ -1,5 +1,7 @@
 //! The error that wraps those of all layers.
 
+use crate::source::Wanted;
+
 /// Any error of this crate, so that `?` works across its layers.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -56,4 +58,23 @@ pub enum Error {
     #[cfg(feature = "arrow")]
     #[error(transparent)]
     Table(#[from] crate::table::Error),
+}
+
+impl Error {
+    /// What to supply to a [`Deferred`](crate::source::Deferred) source before the call is made again.
+    ///
+    /// Opening, searching, replying and fetching go on after that. Reading a whole index as a stream does not, so its
+    /// errors want nothing.
+    pub fn wanted(&self) -> Option<&Wanted> {
+        match self {
+            Self::Io(error) => Wanted::of(error),
+            #[cfg(feature = "index")]
+            Self::Index(error) => error.wanted(),
+            #[cfg(feature = "api")]
+            Self::Api(error) => error.wanted(),
+            #[cfg(feature = "archive")]
+            Self::Archive(error) => error.wanted(),
+            _ => None,
+        }
+    }
 }

@@ -3,6 +3,7 @@
 mod api;
 mod archive;
 mod check;
+mod deferred;
 mod examples;
 mod fuzz;
 mod index;

@@ -1,6 +1,6 @@
 //! What went wrong in an archive, and where.
 
-use crate::source::Wanted;
+use crate::source::{Interruption, Wanted};
 use crate::value::Location;
 use std::io;
 use std::ops::Range;
@@ -226,6 +226,18 @@ impl Error {
             ErrorKind::Index(error) | ErrorKind::Search(error) => error.wanted(),
             _ => None,
         }
+    }
+}
+
+impl Interruption for ErrorKind {
+    fn io_error(&mut self) -> Option<&mut io::Error> {
+        if let Self::Io(error) = self { Some(error) } else { None }
+    }
+}
+
+impl Interruption for Error {
+    fn io_error(&mut self) -> Option<&mut io::Error> {
+        self.0.kind.io_error()
     }
 }
 

@@ -1,7 +1,7 @@
 //! What went wrong in opening or searching an index, and where.
 
 use crate::read;
-use crate::source::Wanted;
+use crate::source::{Interruption, Wanted};
 use std::{fmt, io};
 
 /// A failure to open an index, or a fault that a search met. `Display` writes the file, the offset
@@ -116,3 +116,9 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+impl Interruption for Error {
+    fn io_error(&mut self) -> Option<&mut io::Error> {
+        if let ErrorKind::Io(error) = &mut self.0.kind { Some(error) } else { None }
+    }
+}

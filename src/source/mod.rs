@@ -1,7 +1,7 @@
 //! Positioned reads from a file, bytes, a ZIP entry or the caller's own storage.
 //!
 //! Implement [`Source`] to put HTTP ranges or an object store behind an index or an archive, and
-//! [`Storage`] where files are found by name. In async code, use [`Deferred`].
+//! [`Storage`] where files are found by name. In async code, use [`Deferred`] or [`DeferredStorage`].
 
 mod deferred;
 mod file;
@@ -15,7 +15,9 @@ mod stream;
 #[cfg(feature = "index")]
 mod wacz;
 
-pub use deferred::{Deferred, Wanted};
+pub use deferred::{Deferred, DeferredStorage, Wanted};
+#[cfg(feature = "index")]
+pub(crate) use deferred::{Hold, Interruption, Paused};
 pub(crate) use file::open_file;
 pub use folder::Folder;
 #[cfg(feature = "index")]

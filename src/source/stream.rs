@@ -42,6 +42,11 @@ impl<S: Source> Window<S> {
     pub(crate) fn whole(source: S) -> io::Result<Self> {
         Ok(Self { range: 0..source.size()?, source })
     }
+
+    #[cfg(feature = "archive")]
+    pub(crate) fn skip(&mut self, count: u64) {
+        self.range.start = self.range.start.saturating_add(count);
+    }
 }
 
 impl<S: Source> Source for Window<S> {

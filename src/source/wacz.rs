@@ -1,6 +1,6 @@
 //! The entries of a WACZ package, read in place.
 
-use super::{Source, Storage, Window, open_file, read_up_to};
+use super::{Paused, Source, Storage, Window, open_file, read_up_to};
 use crate::Limits;
 use rawzip::{CompressionMethod, ZipArchive, ZipArchiveEntryWayfinder, ZipLocator};
 use std::collections::BTreeMap;
@@ -23,6 +23,8 @@ struct Package {
     limits: Limits,
     is_nested: bool,
     nested: OnceLock<Vec<(String, Wacz)>>,
+    /// The packages in this one that were listed before the source failed.
+    listed: Paused<BTreeMap<String, Wacz>>,
 }
 
 struct Entry {
@@ -65,6 +67,9 @@ impl Wacz {
 
     /// Reads the list of entries from `source`.
     ///
+    /// Over a [`Deferred`](super::Deferred) source it starts over after each want. If the budget may not hold the
+    /// list, keep the wants until it has succeeded, or take the package from [`Index::packages`](crate::Index::packages).
+    ///
     /// # Errors
     ///
     /// If the source fails, is not a ZIP file, or has more entries than [`Limits::summary_size`] holds.
@@ -95,7 +100,14 @@ impl Wacz {
                 entries.insert(name.trim_start_matches("./").into(), entry);
             }
         }
-        Ok(Self(Arc::new(Package { zip, entries, limits, is_nested, nested: OnceLock::new() })))
+        Ok(Self(Arc::new(Package {
+            zip,
+            entries,
+            limits,
+            is_nested,
+            nested: OnceLock::new(),
+            listed: Paused::default(),
+        })))
     }
 
     /// The whole names of the files in `archive/`, and then of those in each package in this one.
@@ -137,12 +149,15 @@ impl Wacz {
                     "the packages in this one are deflated, and larger than the block size limit of {limit} bytes; store them uncompressed"
                 )));
             }
-            let package = self.entry(name).and_then(|source| Self::list(source, self.0.limits, true));
+            let listed = self.0.listed.lock().get(name).cloned();
+            let list = || self.entry(name).and_then(|source| Self::list(source, self.0.limits, true));
             let named = |error: io::Error| match error.kind() {
                 io::ErrorKind::InvalidData => invalid(format!("{name}: {error}")),
                 _ => error,
             };
-            nested.push((name.into(), package.map_err(named)?));
+            let package = listed.map_or_else(list, Ok).map_err(named)?;
+            self.0.listed.lock().insert(name.into(), package.clone());
+            nested.push((name.into(), package));
         }
         Ok(self.0.nested.get_or_init(|| nested))
     }

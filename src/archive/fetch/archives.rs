@@ -7,17 +7,24 @@ use crate::archive::format::buffer::STEP;
 use crate::archive::format::container::Compression;
 use crate::archive::format::record_header::RecordHeader;
 use crate::row::Slot;
-use crate::source::{Source, Storage, confined, read_up_to};
+use crate::source::{Hold, Paused, Source, Storage, confined, read_up_to};
 use crate::surt::Profile;
 use crate::value::{Location, Timestamp};
 use crate::{Limits, Record};
+use std::collections::VecDeque;
 use std::sync::Arc;
 use std::{fmt, io};
+
+/// How many interrupted fetches keep their bytes. Nothing tells that one has been given up.
+const MAX_PAUSED: usize = 256;
 
 /// The archives that an index points into, in one or more [`Storage`]s. Threads can share it.
 ///
 /// A file name with folders is looked for as it is, and then by its last part. An absolute one, such
 /// as wget writes, is looked for by its last part alone, and one with `..` in it is refused.
+///
+/// Over [deferred](crate::source::DeferredStorage) storage, the last 256 unfinished fetches keep what they were
+/// supplied. A clone is cheap and keeps its own, so give one to each task.
 ///
 /// ```
 /// use cdxkit::archive::Archives;
@@ -35,6 +42,7 @@ use std::{fmt, io};
 pub struct Archives {
     storages: Vec<Arc<dyn Storage>>,
     limits: Limits,
+    paused: Paused<VecDeque<(Location<'static>, Hold)>>,
 }
 
 impl Archives {
@@ -65,6 +73,34 @@ impl Archives {
     /// As [`fetch_at`](Self::fetch_at), and if the line has no location or the record there is of another URL.
     pub fn fetch(&self, line: &Record<'_>) -> Result<Fetched, Error> {
         let location = line.location().ok_or_else(|| Error::nowhere(ErrorKind::NoLocation))?;
+        self.attempt(&location, || self.find(line, location.clone()))
+    }
+
+    /// Runs a fetch, which starts over after each want, and keeps the answers until it has ended.
+    fn attempt(
+        &self,
+        location: &Location<'_>,
+        fetch: impl FnOnce() -> Result<Fetched, Error>,
+    ) -> Result<Fetched, Error> {
+        let (result, mut paused) = (fetch(), self.paused.lock());
+        let earlier = paused.iter().position(|(other, _)| other == location).and_then(|at| paused.remove(at));
+        let mut hold = earlier.map(|(_, hold)| hold).unwrap_or_default();
+        let result = hold.attempt(result);
+        if !hold.is_empty() {
+            paused.truncate(MAX_PAUSED - 1);
+            paused.push_front((location.clone().into_owned(), hold));
+        }
+        result
+    }
+
+    /// Whether one is a clone of the other.
+    pub(super) fn is_same(&self, other: &Self) -> bool {
+        let mut pairs = self.storages.iter().zip(&other.storages);
+        (self.limits, self.storages.len()) == (other.limits, other.storages.len())
+            && pairs.all(|(a, b)| Arc::ptr_eq(a, b))
+    }
+
+    fn find(&self, line: &Record<'_>, location: Location<'_>) -> Result<Fetched, Error> {
         // Earlier releases wrote the name into an OpenWayback reference without escapes.
         let unescaped = line.row.stored(Slot::Reference).and_then(Location::split).map(|(name, _)| name);
         let names = [location.filename()].into_iter().chain(unescaped.filter(|&name| name != location.filename()));
@@ -97,8 +133,11 @@ impl Archives {
     /// If no storage has the file or its name leads outside, the storage fails, no record begins at
     /// the offset, or the record's headers are damaged or past [`Limits::archive_header`].
     pub fn fetch_at(&self, location: &Location<'_>, length: Option<u64>) -> Result<Fetched, Error> {
-        let source = self.sources(location.filename()).next().unwrap_or_else(|| Err(self.missing(location.filename())));
-        self.read(&source.map_err(|error| Error::at(location, ErrorKind::Io(error)))?, location, length)
+        self.attempt(location, || {
+            let source =
+                self.sources(location.filename()).next().unwrap_or_else(|| Err(self.missing(location.filename())));
+            self.read(&source.map_err(|error| Error::at(location, ErrorKind::Io(error)))?, location, length)
+        })
     }
 
     fn read(&self, source: &Arc<dyn Source>, location: &Location<'_>, length: Option<u64>) -> Result<Fetched, Error> {
@@ -108,10 +147,14 @@ impl Archives {
         let place = |location, end, length| RecordSource { source: source.clone(), location, end, length, limits };
         Fetched::read(place(location.clone().into_owned(), end, length)).map_err(|kind| match kind {
             // An archive that was gzipped whole after it was indexed has no record at any offset.
-            ErrorKind::NoRecord | ErrorKind::PastEnd
-                if is_single_member(&place(Location::new("", 0), end.min(STEP as u64), None)) =>
-            {
-                fail(ErrorKind::SingleMember)
+            ErrorKind::NoRecord | ErrorKind::PastEnd => {
+                match end_of_first(&place(Location::new("", 0), end.min(STEP as u64), None)) {
+                    Err(ErrorKind::Io(error)) if error.kind() == io::ErrorKind::WouldBlock => {
+                        fail(ErrorKind::Io(error))
+                    }
+                    Err(ErrorKind::SingleMember) => fail(ErrorKind::SingleMember),
+                    _ => fail(kind),
+                }
             }
             kind => fail(kind),
         })
@@ -166,13 +209,11 @@ fn check_against_line(line: &Record<'_>, record: Fetched) -> Result<Fetched, Err
     Err(Error::at(record.location(), ErrorKind::OtherRecord { found }))
 }
 
-/// Whether the archive's first gzip member holds more than one record.
-fn is_single_member(start: &RecordSource) -> bool {
-    let ended = start.open(&mut RecordHeader::default()).and_then(|(mut stream, _)| {
-        stream.drain(|_| {})?;
-        stream.finish()
-    });
-    matches!(ended, Err(ErrorKind::SingleMember))
+/// Reads the archive's first record to its end, which shows whether its member holds more.
+fn end_of_first(start: &RecordSource) -> Result<(), ErrorKind> {
+    let (mut stream, _) = start.open(&mut RecordHeader::default())?;
+    stream.drain(|_| {})?;
+    stream.finish().map(drop)
 }
 
 /// Whether the index line can describe this record. Indexers respell URLs, so only a clear difference counts.

@@ -1,11 +1,13 @@
 //! A record or its payload as a stream.
 
+use super::read_ahead::ReadAhead;
 use super::stored::{SourceStream, Stored};
 use crate::archive::error::{Error, ErrorKind};
 use crate::archive::format::chunks::{ChunkDecoder, Verdict};
 use std::collections::VecDeque;
 use std::fmt;
 use std::io::{self, Read};
+use std::ops::Range;
 use std::sync::Arc;
 
 /// The payload or all the bytes of a [`Fetched`](crate::archive::Fetched) record.
@@ -21,23 +23,37 @@ pub struct Body {
     chunks: Option<ChunkDecoder>,
     length: Option<u64>,
     is_checked: bool,
+    /// The part of the payload that is given out, and how much of the payload has been passed.
+    range: Range<u64>,
+    position: u64,
 }
 
 impl Body {
-    /// The payload, or else the whole record. Bytes that the source wants are asked for by the first read.
-    pub(super) fn new(record: Arc<Stored>, is_payload: bool) -> Result<Self, Error> {
+    /// A range of the payload, or else the whole record. Bytes that the source wants are asked for by the first read.
+    pub(super) fn new(record: Arc<Stored>, range: Option<Range<u64>>) -> Result<Self, Error> {
+        let (is_payload, range) = (range.is_some(), range.unwrap_or(0..u64::MAX));
         let around = if is_payload { VecDeque::new() } else { record.header_bytes.clone().into() };
-        let mut body = Self { record, is_payload, around, stream: None, chunks: None, length: None, is_checked: false };
+        let mut body = Self {
+            record,
+            is_payload,
+            around,
+            stream: None,
+            chunks: None,
+            length: None,
+            is_checked: false,
+            range,
+            position: 0,
+        };
         match body.open().map_err(|kind| body.error(kind)) {
             Err(error) if error.wanted().is_none() => Err(error),
             _ => Ok(body),
         }
     }
 
-    /// The size of all the bytes. It is `None` only until a [`Deferred`](crate::source::Deferred) source has
+    /// The size of all the bytes that it gives. It is `None` only until a [`Deferred`](crate::source::Deferred) source has
     /// been given what the first read wants.
     pub fn length(&self) -> Option<u64> {
-        self.length
+        self.length.map(|length| self.range.end.min(length).saturating_sub(self.range.start))
     }
 
     pub(super) fn error(&self, kind: ErrorKind) -> Error {
@@ -53,9 +69,17 @@ impl Body {
             return Ok(());
         }
         let framing = self.is_payload.then(|| self.record.framing()).transpose()?;
-        let stream = self.record.stream(if self.is_payload { self.record.body_start } else { 0 })?;
+        let mut stream = self.record.stream(if self.is_payload { self.record.body_start } else { 0 })?;
         let whole = stream.left().saturating_add((self.record.header.size + stream.ending().len()) as u64);
         self.chunks = framing.filter(|it| it.is_chunked).map(|_| ChunkDecoder::default());
+        if self.is_payload && self.chunks.is_none() && !stream.is_compressed() {
+            // The last byte is read, since the check of the record's end looks at it.
+            self.position = self.range.start.min(stream.left().saturating_sub(1));
+            let needed = self.range.end.min(stream.left()).saturating_sub(self.position);
+            if needed < stream.left() {
+                stream.skip(self.position, needed, ReadAhead::skip);
+            }
+        }
         (self.length, self.stream) = (Some(framing.map_or(whole, |it| it.length)), Some(stream));
         Ok(())
     }
@@ -92,13 +116,23 @@ impl Body {
     }
 
     fn fill(&mut self, buffer: &mut [u8]) -> Result<usize, ErrorKind> {
-        let mut count = 0;
-        while count == 0
-            && self.step(buffer.len(), |bytes, is_served| {
-                count = if is_served { bytes.len() } else { 0 };
+        self.open()?;
+        let (Range { start, end }, mut count) = (self.range.clone(), 0);
+        // A range that reaches the end of the payload goes on to the checks there.
+        let end = if self.length.is_some_and(|length| end < length) { end } else { u64::MAX };
+        while count == 0 && self.position < end && start < end {
+            let (is_before, mut passed) = (self.position < start, 0);
+            let most = if is_before { start - self.position } else { (end - self.position).min(buffer.len() as u64) };
+            let has_more = self.step(most.try_into().unwrap_or(usize::MAX), |bytes, is_served| {
+                passed = if is_served { bytes.len() } else { 0 };
+                count = if is_before { 0 } else { passed };
                 buffer[..count].copy_from_slice(&bytes[..count]);
-            })?
-        {}
+            })?;
+            self.position += passed as u64;
+            if !has_more {
+                break;
+            }
+        }
         if count > 0 { Ok(count) } else { self.around.read(buffer).map_err(ErrorKind::Io) }
     }
 }

@@ -8,8 +8,10 @@ use crate::archive::format::header_fields::Headers;
 use crate::archive::format::http::Http;
 use crate::archive::format::record_header::RecordHeader;
 use crate::value::{Digest, Hasher, Location, RecordType, Timestamp};
+use std::any::Any;
 use std::borrow::Cow;
 use std::fmt;
+use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 /// A WARC or ARC record whose headers have been read. The rest is read when it is asked for.
@@ -33,6 +35,8 @@ pub struct Fetched {
     record: Arc<Stored>,
     /// A check that the source has interrupted.
     check: Mutex<Option<Box<Check>>>,
+    /// A search for the original that the source has interrupted. Its type belongs to the module that searches.
+    pub(super) search: Mutex<Option<Box<dyn Any + Send>>>,
     /// The key and the digest's text in the index line, if the record was fetched by one.
     pub(super) key: Option<String>,
     pub(super) digest: Option<String>,
@@ -61,7 +65,13 @@ impl Check {
 
 impl Fetched {
     pub(super) fn read(place: RecordSource) -> Result<Self, ErrorKind> {
-        Ok(Self { record: Arc::new(Stored::read(place)?), check: Mutex::default(), key: None, digest: None })
+        let (check, search, key, digest) = Default::default();
+        Ok(Self { record: Arc::new(Stored::read(place)?), check, search, key, digest })
+    }
+
+    /// The size of the body as it is stored, with any chunks.
+    pub(super) fn body_size(&self) -> u64 {
+        self.record.body_size()
     }
 
     pub(super) fn header(&self) -> &RecordHeader {
@@ -108,7 +118,28 @@ impl Fetched {
     /// If the record is one segment of several, its chunks are broken or lack the last, another transfer
     /// coding is on it, or the storage fails. A large chunked body is read once more to tell.
     pub fn payload(&self) -> Result<Body, Error> {
-        Body::new(self.record.clone(), true)
+        self.payload_range(0..u64::MAX)
+    }
+
+    /// The size of the [`payload`](Self::payload). Only a body that claims a transfer coding is read to tell.
+    ///
+    /// # Errors
+    ///
+    /// As [`payload`](Self::payload).
+    pub fn payload_length(&self) -> Result<u64, Error> {
+        self.record.framing().map(|framing| framing.length).map_err(|kind| Error::at(self.location(), kind))
+    }
+
+    /// The bytes of the [`payload`](Self::payload) that lie in `range`.
+    ///
+    /// It seeks in a plain archive, unless the body is chunked. Otherwise the bytes before the range are read and
+    /// dropped. The record's checksum and length are checked only if the range reaches the end of the payload.
+    ///
+    /// # Errors
+    ///
+    /// As [`payload`](Self::payload).
+    pub fn payload_range(&self, range: Range<u64>) -> Result<Body, Error> {
+        Body::new(self.record.clone(), Some(range))
     }
 
     /// The payload without its `Content-Encoding`: gzip, deflate, Zstandard or Brotli.
@@ -126,7 +157,7 @@ impl Fetched {
     ///
     /// If the record has to be read again, and that fails.
     pub fn raw(&self) -> Result<Body, Error> {
-        Body::new(self.record.clone(), false)
+        Body::new(self.record.clone(), None)
     }
 
     /// Whether the bytes that [`payload`](Self::payload) gives have this digest. Crawlers differ on whether they

@@ -4,6 +4,7 @@ pub(super) mod archives;
 pub(super) mod body;
 pub(super) mod decoded;
 pub(super) mod fetched;
+mod read_ahead;
 pub(super) mod replay;
 mod revisit;
 mod stored;

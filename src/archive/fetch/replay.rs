@@ -25,6 +25,7 @@ pub struct Replay {
     url: String,
     query: Query,
     verifies: bool,
+    check_limit: u64,
     search: Option<Search>,
     /// Responses that have been found and not tried, and the other captures.
     responses: VecDeque<Record<'static>>,
@@ -70,6 +71,7 @@ impl Archives {
             url: url.into(),
             query: time.into_iter().fold(Query::url(url).reverse(), Query::closest),
             verifies: false,
+            check_limit: u64::MAX,
             search: None,
             responses: VecDeque::new(),
             others: VecDeque::new(),
@@ -87,7 +89,15 @@ impl Replay {
         self
     }
 
-    /// The response to serve, or `None` if the URL has no capture. Its payload has been read once, and is sound.
+    /// A body larger than this is not read before it is served, unless it is to be verified. Its damage then shows
+    /// only while it is read, and no other capture is tried. Default: every body is read.
+    pub fn check_limit(mut self, bytes: u64) -> Self {
+        self.check_limit = bytes;
+        self
+    }
+
+    /// The response to serve, or `None` if the URL has no capture. Its payload has been read once and is sound, if it
+    /// is within the [`check_limit`](Self::check_limit).
     ///
     /// A capture is passed over if it redirects to the URL that was asked for, or if its record or its original is
     /// missing or damaged.
@@ -207,6 +217,9 @@ impl Replay {
     }
 
     fn check(&self, stored: &Fetched, digest: Option<&str>) -> Result<(), Error> {
+        if stored.body_size() > self.check_limit && !self.verifies {
+            return stored.payload_length().map(drop);
+        }
         let digest = digest.and_then(Digest::parse).filter(|_| self.verifies);
         match (stored.check(digest.as_ref())?, digest) {
             (_, None) if self.verifies => Err(Error::at(stored.location(), ErrorKind::NoDigest)),

@@ -2,6 +2,7 @@
 
 use super::archives::Archives;
 use super::fetched::Fetched;
+use super::stored::lock;
 use crate::archive::error::{Error, ErrorKind};
 use crate::archive::format::record_header::PAYLOAD_DIGEST;
 use crate::index::Search;
@@ -24,13 +25,34 @@ impl Archives {
     /// server-not-modified the digest says nothing, and a revisit that names nothing stands for the latest earlier
     /// successful capture. A copy that cannot be fetched is passed over if there is another.
     ///
+    /// After the storage has wanted bytes, the same call goes on where it stopped.
+    ///
     /// # Errors
     ///
     /// [`ErrorKind::Unresolved`] if there is no original, and [`ErrorKind::UnknownProfile`]. If a search or
     /// a fetch failed on the way, that is the error instead.
     pub fn original(&self, record: &Fetched, index: &Index) -> Result<Option<Fetched>, Error> {
-        Originals::of(record)?.map(|mut originals| originals.next(self, index)).transpose()
+        let paused = lock(&record.search).take().and_then(|paused| paused.downcast::<PausedSearch>().ok());
+        let mut search = match paused.filter(|it| it.archives.is_same(self) && it.index.is_same(index)) {
+            Some(search) => search,
+            None => {
+                let Some(originals) = Originals::of(record)? else { return Ok(None) };
+                Box::new(PausedSearch { archives: self.clone(), index: index.clone(), originals })
+            }
+        };
+        let original = search.originals.next(&search.archives, index);
+        if original.as_ref().is_err_and(|error| error.wanted().is_some()) {
+            *lock(&record.search) = Some(search);
+        }
+        original.map(Some)
     }
+}
+
+/// What a revisit keeps while the search for its original waits for bytes.
+struct PausedSearch {
+    archives: Archives,
+    index: Index,
+    originals: Originals,
 }
 
 /// A search for the copies of a revisit's original. It survives a failure of the storage, and goes on from there.

@@ -1,5 +1,6 @@
 //! Where a record is stored, and the one decision on how its payload is framed.
 
+use super::read_ahead::ReadAhead;
 use crate::Limits;
 use crate::archive::error::ErrorKind;
 use crate::archive::format::buffer::{Input, STEP};
@@ -10,12 +11,12 @@ use crate::archive::format::http::Http;
 use crate::archive::format::record_header::{PAYLOAD_DIGEST, RecordHeader};
 use crate::archive::format::stream::Stream;
 use crate::archive::format::{gzip, zstd};
-use crate::source::{Source, Window, read_up_to};
+use crate::source::{Hold, Source, Window, read_up_to};
 use crate::value::{Digest, Hasher, Location};
 use std::io;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-pub(super) type SourceStream = Stream<Window<Arc<dyn Source>>>;
+pub(super) type SourceStream = Stream<ReadAhead>;
 
 pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -39,7 +40,8 @@ impl RecordSource {
             return Err(ErrorKind::PastEnd);
         }
         // Indexers differ on what the length covers, so it only says how much to read ahead.
-        let mut input = Input::new(Window::new(self.source.clone(), range), self.length.unwrap_or(0));
+        let needed = self.length.unwrap_or(0);
+        let mut input = Input::new(ReadAhead::new(Window::new(self.source.clone(), range), needed), needed);
         // Some indexers count the line end before an ARC record as its first byte.
         let skipped = usize::from(matches!(input.peek(zstd::MAGIC.len())?, [b'\n', b'a'..=b'z', ..]));
         input.buffer.consume(skipped);
@@ -93,6 +95,9 @@ pub(super) struct Stored {
     /// The stream that read the headers, at the start of the content, until the first reader takes it.
     unread: Mutex<Option<SourceStream>>,
     survey: Mutex<Survey>,
+    framing: OnceLock<Framing>,
+    /// For opening the record again, which starts over after each want.
+    hold: Mutex<Hold>,
 }
 
 /// A reading of a body that claims to be chunked. It survives a failure of the source, and goes on from there.
@@ -111,10 +116,11 @@ impl Stored {
         let (mut stream, header_bytes) = place.open(&mut header)?;
         let body_start = http.read(&header, &mut stream)?;
         let (http, unread) = ((body_start > 0).then_some(http), Mutex::new(Some(stream)));
-        Ok(Self { place, header, header_bytes, http, body_start, unread, survey: Mutex::default() })
+        let (survey, framing, hold) = Default::default();
+        Ok(Self { place, header, header_bytes, http, body_start, unread, survey, framing, hold })
     }
 
-    fn body_size(&self) -> u64 {
+    pub(super) fn body_size(&self) -> u64 {
         self.header.content_length - self.body_start as u64
     }
 
@@ -126,13 +132,19 @@ impl Stored {
     /// A stream that stands `start` bytes into the content.
     pub(super) fn stream(&self, start: usize) -> Result<SourceStream, ErrorKind> {
         let unread = lock(&self.unread).take();
-        let mut stream = unread.map_or_else(|| self.reopen(), Ok)?;
+        let mut stream = unread.map_or_else(|| self.reopen(start), Ok)?;
         stream.content(start)?;
         stream.consume(start);
         Ok(stream)
     }
 
-    fn reopen(&self) -> Result<SourceStream, ErrorKind> {
+    /// A new stream at the start of the content, of which it has read `count` bytes.
+    fn reopen(&self, count: usize) -> Result<SourceStream, ErrorKind> {
+        let opened = self.open_again().and_then(|mut stream| stream.content(count).map(drop).map(|()| stream));
+        lock(&self.hold).attempt(opened)
+    }
+
+    fn open_again(&self) -> Result<SourceStream, ErrorKind> {
         let (stream, header_bytes) = self.place.open(&mut RecordHeader::default())?;
         // `body_start` comes from the first reading, and is valid only if the record is unchanged.
         match header_bytes == self.header_bytes {
@@ -143,6 +155,9 @@ impl Stored {
 
     /// Decides what the payload is. All that serves or hashes a payload goes by this.
     pub(super) fn framing(&self) -> Result<Framing, ErrorKind> {
+        if let Some(framing) = self.framing.get() {
+            return Ok(*framing);
+        }
         if self.header.fields.get("WARC-Segment-Number").is_some() {
             return Err(ErrorKind::Segmented);
         }
@@ -155,14 +170,14 @@ impl Stored {
             Some(coding) if framing.length > 0 && (framing.is_chunked || !self.is_inflated(&coding)?) => {
                 Err(ErrorKind::UnsupportedCoding { coding })
             }
-            _ => Ok(framing),
+            _ => Ok(*self.framing.get_or_init(|| framing)),
         }
     }
 
     /// Whether the crawler has removed a gzip transfer coding, and kept the header.
     fn is_inflated(&self, coding: &str) -> Result<bool, ErrorKind> {
         let start = self.body_start;
-        Ok(coding.ends_with("gzip") && !self.reopen()?.content(start + 3)?[start..].starts_with(gzip::MAGIC))
+        Ok(coding.ends_with("gzip") && !self.reopen(start + 3)?.content(start + 3)?[start..].starts_with(gzip::MAGIC))
     }
 
     fn judge_chunks(&self) -> Result<Option<Framing>, ErrorKind> {

@@ -159,6 +159,16 @@ impl<R: Read> Input<R> {
         self.go_to(target);
     }
 
+    /// Passes over `count` bytes, after which `needed` are going to be consumed. `skip` does the same for the reader.
+    pub(in crate::archive) fn skip(&mut self, count: u64, needed: u64, skip: impl FnOnce(&mut R, u64, u64)) {
+        let target = self.position().saturating_add(count);
+        let buffered = count.min(self.buffer.data().len() as u64);
+        self.buffer.consume(buffered as usize);
+        self.read = self.read.max(target);
+        self.needed = self.read.max(target.saturating_add(needed));
+        skip(&mut self.reader, count - buffered, self.needed - self.read);
+    }
+
     /// How many bytes have been consumed.
     pub(in crate::archive) fn position(&self) -> u64 {
         self.read - self.buffer.data().len() as u64

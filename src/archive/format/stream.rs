@@ -232,6 +232,14 @@ impl<R: Read> Stream<R> {
         self.left -= count as u64;
     }
 
+    /// Moves past fewer bytes than are left of a plain record, without reading them. See [`Input::skip`].
+    ///
+    /// [`Input::skip`]: super::buffer::Input::skip
+    pub(in crate::archive) fn skip(&mut self, count: u64, needed: u64, skip: impl FnOnce(&mut R, u64, u64)) {
+        self.container.input.skip(count, needed, skip);
+        self.left -= count;
+    }
+
     /// Passes the rest of the record to `each`.
     pub(in crate::archive) fn drain(&mut self, mut each: impl FnMut(&[u8])) -> Result<(), ErrorKind> {
         while self.left > 0 {

@@ -2,11 +2,11 @@
 
 use super::found::{FoundIndex, IndexBytes, IndexKind};
 use super::head::{HEAD, Head};
-use super::shared_shards::drop_repeats;
+use super::shared_shards::{await_shared_shards, drop_repeats};
 use crate::index::zipnum::{EMPTY_BLOCK, Shards, Summary, is_summary};
 use crate::index::{Error, ErrorKind};
 use crate::read::Unwrapped;
-use crate::source::{FilePool, Folder, RestingFile, Source, Storage, Wacz, confined, open_file};
+use crate::source::{FilePool, Folder, Hold, RestingFile, Source, Storage, Wacz, confined, open_file};
 use crate::{Limits, text};
 use std::collections::HashSet;
 use std::io::{self, BufReader, Read};
@@ -20,6 +20,7 @@ pub(crate) const NEEDS_SHARDS: &str =
 pub(crate) type Stream<'a> = Box<dyn Read + Send + 'a>;
 
 /// A file that may be an index.
+#[derive(Clone)]
 struct Candidate {
     name: String,
     bytes: IndexBytes,
@@ -27,6 +28,19 @@ struct Candidate {
     place: Option<(Arc<dyn Storage>, String)>,
     /// The file is skipped if it is no index: the caller did not name it, and it has no index extension.
     is_optional: bool,
+}
+
+/// A part of the work for one input. One that would block changes nothing, and is taken again.
+enum Step {
+    Open(String, Arc<dyn Storage>),
+    Add(Candidate),
+    /// The indexes of this package, which begin at `start`, have been added.
+    EndPackage {
+        name: String,
+        package: Wacz,
+        start: usize,
+    },
+    BeginPackage(String, Wacz),
 }
 
 pub(crate) struct Catalog {
@@ -43,6 +57,9 @@ pub(crate) struct Catalog {
     pub(crate) package_names: Vec<String>,
     /// Why files of a folder were refused.
     pub(crate) skipped: Vec<Error>,
+    /// What is left to do for the current input, the next step last.
+    steps: Vec<Step>,
+    hold: Hold,
 }
 
 fn refused(name: &str, why: impl Into<String>) -> Error {
@@ -52,8 +69,43 @@ fn refused(name: &str, why: impl Into<String>) -> Error {
 impl Catalog {
     pub(crate) fn new(limits: Limits) -> Self {
         let (found, packages, package_names, skipped) = Default::default();
-        let (keeps_whole_keys, pool, has_legend) = Default::default();
-        Self { limits, keeps_whole_keys, pool, has_legend, found, packages, package_names, skipped }
+        let (keeps_whole_keys, pool, has_legend, steps, hold) = Default::default();
+        Self { limits, keeps_whole_keys, pool, has_legend, found, packages, package_names, skipped, steps, hold }
+    }
+
+    /// Goes on with an input whose reading would have blocked.
+    pub(crate) fn resume(&mut self) -> Result<(), Error> {
+        while let Some(step) = self.steps.pop() {
+            let result = self.take(&step);
+            if let Err(error) = self.hold.attempt(result) {
+                if error.would_block() {
+                    self.steps.push(step)
+                } else {
+                    self.steps.clear()
+                }
+                return Err(error);
+            }
+        }
+        Ok(())
+    }
+
+    fn begin(&mut self, step: Step) -> Result<(), Error> {
+        self.steps = vec![step];
+        self.resume()
+    }
+
+    fn take(&mut self, step: &Step) -> Result<(), Error> {
+        match step {
+            Step::Open(name, storage) => {
+                let bytes = IndexBytes::Source(storage.open(name).map_err(|error| Error::new(name, None, error))?);
+                let place = Some((storage.clone(), name.clone()));
+                self.steps.push(Step::Add(Candidate { name: name.clone(), bytes, place, is_optional: false }));
+            }
+            Step::Add(candidate) => self.add(candidate.clone())?,
+            Step::BeginPackage(name, package) => self.begin_package(name, package),
+            Step::EndPackage { name, package, start } => self.end_package(name, package, *start)?,
+        }
+        Ok(())
     }
 
     pub(crate) fn add_path(&mut self, path: &Path) -> Result<(), Error> {
@@ -114,12 +166,12 @@ impl Catalog {
     }
 
     pub(crate) fn add_source(&mut self, name: &str, source: Arc<dyn Source>) -> Result<(), Error> {
-        self.add(Candidate { name: name.into(), bytes: IndexBytes::Source(source), place: None, is_optional: false })
+        let bytes = IndexBytes::Source(source);
+        self.begin(Step::Add(Candidate { name: name.into(), bytes, place: None, is_optional: false }))
     }
 
     pub(crate) fn add_stored(&mut self, name: &str, storage: Arc<dyn Storage>) -> Result<(), Error> {
-        let bytes = IndexBytes::Source(storage.open(name).map_err(|error| Error::new(name, None, error))?);
-        self.add(Candidate { name: name.into(), bytes, place: Some((storage, name.into())), is_optional: false })
+        self.begin(Step::Open(name.into(), storage))
     }
 
     fn add_file(&mut self, path: &Path, is_in_folder: bool) -> Result<(), Error> {
@@ -134,12 +186,12 @@ impl Catalog {
         };
         let stored_name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         let is_optional = is_in_folder && !has_index_name(&stored_name);
-        let added = self.add(Candidate {
+        let added = self.begin(Step::Add(Candidate {
             name,
             bytes: IndexBytes::Source(source),
             place: Some((folder, stored_name)),
             is_optional,
-        });
+        }));
         resting.close();
         added
     }
@@ -163,7 +215,7 @@ impl Catalog {
         {
             return Err(fault(error));
         }
-        head.unwrap_with(stream);
+        head.unwrap_with(stream).map_err(fault)?;
         let (refusal, is_summary) = (head.refusal(), self.is_summary(&head, &name));
 
         if let IndexBytes::Source(source) = &bytes {
@@ -178,7 +230,10 @@ impl Catalog {
             if is_zip || has_extension(&name, &["wacz", "zip"]) || !is_optional && is_unknown() {
                 match Wacz::new(source.clone(), self.limits) {
                     Ok(package) if is_optional && !package.visible_names().any(leads_to_index) => return Ok(()),
-                    Ok(package) => return self.add_package(&name, &package),
+                    Ok(package) => {
+                        self.begin_package(&name, &package);
+                        return Ok(());
+                    }
                     Err(_) if is_zip && is_optional => return Ok(()),
                     Err(error) if is_zip || error.kind() != io::ErrorKind::InvalidData => return Err(fault(error)),
                     Err(_) => {}
@@ -215,7 +270,10 @@ impl Catalog {
         let stream = BufReader::with_capacity(capacity, bytes.stream().map_err(|error| Error::new(name, None, error))?);
         let summary = Summary::read(name, BufReader::new(Unwrapped::new(stream)), &self.limits, self.keeps_whole_keys)?;
         let shard = stored_name.strip_suffix(".idx").filter(|_| summary.entries().is_empty());
-        let shard_size = shard.and_then(|stem| storage.open(&format!("{stem}.cdx.gz")).and_then(|it| it.size()).ok());
+        let shard_size = match shard.map(|stem| storage.open(&format!("{stem}.cdx.gz")).and_then(|it| it.size())) {
+            Some(Err(error)) if error.kind() == io::ErrorKind::WouldBlock => return Err(Error::new(name, None, error)),
+            size => size.and_then(Result::ok),
+        };
         if shard_size.is_some_and(|size| size > EMPTY_BLOCK) {
             return Err(Error::new(
                 name,
@@ -227,24 +285,31 @@ impl Catalog {
         Ok(IndexKind::ZipNum(summary, shards))
     }
 
-    fn add_package(&mut self, name: &str, package: &Wacz) -> Result<(), Error> {
-        let start = self.found.len();
-        for entry in package.visible_names().filter(|entry| entry.starts_with("indexes/")) {
-            self.add(Candidate {
+    fn begin_package(&mut self, name: &str, package: &Wacz) {
+        self.steps.push(Step::EndPackage { name: name.into(), package: package.clone(), start: self.found.len() });
+        let entries = Vec::from_iter(package.visible_names().filter(|entry| entry.starts_with("indexes/")));
+        self.steps.extend(entries.into_iter().rev().map(|entry| {
+            Step::Add(Candidate {
                 name: format!("{name}/{entry}"),
                 bytes: IndexBytes::Entry(package.clone(), entry.into()),
                 place: Some((Arc::new(package.clone()), entry.into())),
                 is_optional: !has_index_name(entry),
-            })?;
-        }
+            })
+        }));
+    }
+
+    fn end_package(&mut self, name: &str, package: &Wacz, start: usize) -> Result<(), Error> {
         let nested = package.nested().map_err(|error| Error::new(name, None, error))?;
+        await_shared_shards(&mut self.found[start..]).map_err(|error| Error::new(name, None, error))?;
         if !self.end_group(start) && nested.is_empty() {
             return Err(refused(name, "the ZIP file has no index under indexes/, so it is no valid WACZ"));
         }
         self.found[start..].iter_mut().for_each(|found| found.package = Some(package.clone()));
         self.packages.push(package.clone());
         self.package_names.push(name.into());
-        nested.iter().try_for_each(|(entry, package)| self.add_package(&format!("{name}/{entry}"), package))
+        self.steps
+            .extend(nested.iter().rev().map(|(entry, it)| Step::BeginPackage(format!("{name}/{entry}"), it.clone())));
+        Ok(())
     }
 }
 

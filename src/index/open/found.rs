@@ -34,6 +34,7 @@ pub(crate) enum IndexKind {
     ZipNum(Summary, Shards),
 }
 
+#[derive(Clone)]
 pub(crate) enum IndexBytes {
     Source(Arc<dyn Source>),
     Entry(Wacz, String),

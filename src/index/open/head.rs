@@ -24,10 +24,14 @@ impl Head {
     }
 
     /// Reads on in the stream for the text of Zstandard, of which none comes out before a whole window has.
-    pub(super) fn unwrap_with(&mut self, rest: impl Read) {
+    /// It fails only if that would block.
+    pub(super) fn unwrap_with(&mut self, rest: impl Read) -> io::Result<()> {
         if text::is_zstd(&self.stored) {
-            self.unwrapped = Some(fill(Unwrapped::new(self.stored.chain(rest))).0);
+            let (text, failure) = fill(Unwrapped::new(self.stored.chain(rest)));
+            failure.filter(|error| error.kind() == io::ErrorKind::WouldBlock).map_or(Ok(()), Err)?;
+            self.unwrapped = Some(text);
         }
+        Ok(())
     }
 
     pub(super) fn text(&self) -> &[u8] {

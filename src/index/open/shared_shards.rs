@@ -3,7 +3,22 @@
 use super::found::{FoundIndex, IndexKind};
 use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
+use std::io;
 use std::path::{Path, PathBuf};
+
+/// Fails if [`drop_repeats`] would have to wait to learn where a shard is.
+pub(super) fn await_shared_shards(group: &mut [FoundIndex]) -> io::Result<()> {
+    if group.iter().filter(|found| matches!(found.kind, IndexKind::ZipNum(..))).count() < 2 {
+        return Ok(());
+    }
+    for found in group {
+        if let IndexKind::ZipNum(_, shards) = &mut found.kind {
+            let mut errors = (0..shards.count()).filter_map(|shard| shards.find(shard).err());
+            errors.find(|error| error.kind() == io::ErrorKind::WouldBlock).map_or(Ok(()), Err)?;
+        }
+    }
+    Ok(())
+}
 
 /// Drops the shards, since their summaries stand for them, and the blocks that a longer summary lists too.
 ///

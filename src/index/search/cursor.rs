@@ -7,6 +7,7 @@ use super::query::Options;
 use crate::Record;
 use crate::index::{Error, ErrorKind};
 use crate::read::LineParser;
+use crate::source::Hold;
 use crate::surt::KeyRange;
 use crate::surt::by_url::{self, AskedUrl};
 use std::collections::VecDeque;
@@ -100,6 +101,8 @@ pub(super) struct Cursor {
     index: usize,
     reach: u64,
     last_reach: u64,
+    /// For the reading of the next block.
+    hold: Hold,
     checked_edge: Option<u64>,
     has_told_disorder: bool,
     is_done: bool,
@@ -119,6 +122,7 @@ impl Cursor {
             index: 0,
             reach: PAGE,
             last_reach: LAST_REACH,
+            hold: Hold::default(),
             checked_edge: None,
             has_told_disorder: false,
             is_done,
@@ -181,7 +185,10 @@ impl Cursor {
     #[inline]
     pub(super) fn step(&mut self, options: &Options, recent: &mut RecentBlocks) -> Result<Step, Error> {
         if let Some(places) = self.released.as_ref().filter(|_| !self.is_done) {
-            let block = self.file.block_from(places.start, places.end - places.start, recent);
+            let mut block = self.file.block_from(places.start, places.end - places.start, recent);
+            if let Err(error) = &mut block {
+                self.hold.keep(error, 0);
+            }
             (self.block, self.released) = (Some(block.inspect_err(|error| self.is_done = !error.would_block())?), None);
         }
         while !self.is_done {
@@ -218,7 +225,7 @@ impl Cursor {
                 }
             }
         }
-        (self.block, self.passed) = (None, None);
+        (self.block, self.passed, self.hold) = (None, None, Hold::default());
         Ok(Step::End)
     }
 
@@ -241,7 +248,9 @@ impl Cursor {
                 return Ok(());
             }
         };
-        let block = block.inspect_err(|error| self.is_done = !error.would_block())?;
+        // Reads of a plain file grow by themselves. A walk over many ZipNum blocks asks for the next ones too.
+        let ahead = if self.file.is_zipnum() && !is_backward && self.reach >= 8 * PAGE { self.reach } else { 0 };
+        let block = self.hold.walk(ahead, block).inspect_err(|error| self.is_done = !error.would_block())?;
         self.index = match self.block.take() {
             None => block.count_below(start),
             Some(last) => {

@@ -8,8 +8,8 @@ use super::results::Search;
 use crate::Limits;
 use crate::cdx::Legend;
 use crate::index::Error;
-use crate::index::open::Catalog;
-use crate::source::{FilePool, Source, Storage, Wacz};
+use crate::index::open::{Catalog, FoundIndex};
+use crate::source::{FilePool, Hold, Paused, Source, Storage, Wacz};
 use crate::surt::Profile;
 use std::fmt;
 use std::path::Path;
@@ -61,6 +61,20 @@ pub struct IndexBuilder {
     limits: Limits,
     cache_size: usize,
     open_files: usize,
+    /// A build that would have blocked. A change of the builder drops it.
+    paused: Paused<Option<Box<Build>>>,
+}
+
+/// How far a build has come.
+struct Build {
+    catalog: Catalog,
+    /// How many inputs the catalog has been given.
+    inputs: usize,
+    settings: Settings,
+    files: Vec<Arc<SortedFile>>,
+    /// The indexes that have yet to be opened, the next one last.
+    waiting: Vec<FoundIndex>,
+    hold: Hold,
 }
 
 #[derive(Clone)]
@@ -107,6 +121,12 @@ impl Index {
         &self.0.files
     }
 
+    /// Whether one is a clone of the other.
+    #[cfg(feature = "archive")]
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
     /// Why each file of a folder that cannot be searched was refused. Every search reports them too.
     pub fn skipped(&self) -> &[Error] {
         &self.0.skipped
@@ -134,6 +154,7 @@ impl IndexBuilder {
             limits: Limits::new(),
             cache_size: 64 << 20,
             open_files: 64,
+            paused: Paused::default(),
         }
     }
 
@@ -144,45 +165,45 @@ impl IndexBuilder {
     /// end in `.part`, `.bak`, `.tmp` or `~`, do not count. [`Index::files`] lists them.
     pub fn add_path(mut self, path: impl AsRef<Path>) -> Self {
         self.inputs.push(Input::Path(path.as_ref().into()));
-        self
+        self.changed()
     }
 
     /// Adds a sorted file or a WACZ from bytes in memory or any other [`Source`]. Errors use `name`.
     pub fn add_source(mut self, name: impl Into<String>, source: impl Source + 'static) -> Self {
         self.inputs.push(Input::Source(name.into(), Arc::new(source)));
-        self
+        self.changed()
     }
 
     /// Adds what `storage` has under `name`. For a ZipNum summary, the shards are looked for beside it.
     pub fn add_stored(mut self, name: impl Into<String>, storage: impl Storage + 'static) -> Self {
         self.inputs.push(Input::Stored(name.into(), Arc::new(storage)));
-        self
+        self.changed()
     }
 
     /// Searches by this profile's keys alone, instead of detecting the profile. For keys of
     /// your own [`Rules`](crate::surt::Rules), compute them and use [`Query::key`].
     pub fn profile(mut self, profile: Profile) -> Self {
         self.profile = Some(profile);
-        self
+        self.changed()
     }
 
     /// Reads classic CDX that states no legend with this one, instead of inferring it.
     pub fn legend(mut self, legend: Legend) -> Self {
         self.legend = Some(legend);
-        self
+        self.changed()
     }
 
     /// Reads within these limits instead of the default ones.
     pub fn limits(mut self, limits: Limits) -> Self {
         self.limits = limits;
-        self
+        self.changed()
     }
 
     /// The most memory for inflated ZipNum blocks, for pages of plain files, for the keys that
     /// binary searches have passed, and for a filter of each small file's keys. Default: 64 MiB.
     pub fn cache_size(mut self, bytes: usize) -> Self {
         self.cache_size = bytes;
-        self
+        self.changed()
     }
 
     /// The most files that stay open, of those that [`add_path`](Self::add_path) leads to. Default: 64.
@@ -191,43 +212,79 @@ impl IndexBuilder {
     /// an error among the results.
     pub fn open_files(mut self, count: usize) -> Self {
         self.open_files = count;
-        self
+        self.changed()
     }
 
     /// Opens the files, loads the ZipNum summaries and samples the lines.
+    ///
+    /// After an error that [wants bytes](Error::wanted), the same builder goes on where it stopped.
     ///
     /// # Errors
     ///
     /// If a file cannot be read or searched, or a folder or a WACZ has no index. Such a file in a folder is only
     /// [skipped](Index::skipped), as long as there is another to search.
     pub fn build(&self) -> Result<Index, Error> {
+        let paused = self.paused.lock().take();
+        let mut build = paused.unwrap_or_else(|| self.begin());
+        if let Err(error) = build.run(&self.inputs) {
+            if error.would_block() {
+                *self.paused.lock() = Some(build);
+            }
+            return Err(error);
+        }
+        let Build { files, catalog: Catalog { packages, mut skipped, .. }, .. } = *build;
+        if files.is_empty() && !skipped.is_empty() {
+            return Err(skipped.swap_remove(0));
+        }
+        Ok(Index(Arc::new(Contents { files: files.into(), packages, skipped: skipped.into() })))
+    }
+
+    fn begin(&self) -> Box<Build> {
         let mut catalog = Catalog::new(self.limits);
         catalog.pool = Some(FilePool::new(self.open_files));
-        for input in &self.inputs {
+        let cache = Arc::new(Cache::new(self.cache_size));
+        let (profile, legend, limits) = (self.profile, self.legend.clone(), self.limits);
+        let settings = Settings { profile, legend, limits, cache, room: limits.loaded_indexes, files: 0 };
+        let (files, waiting, hold) = Default::default();
+        Box::new(Build { catalog, inputs: 0, settings, files, waiting, hold })
+    }
+
+    fn changed(self) -> Self {
+        Self { paused: Paused::default(), ..self }
+    }
+}
+
+impl Build {
+    fn run(&mut self, inputs: &[Input]) -> Result<(), Error> {
+        let catalog = &mut self.catalog;
+        catalog.resume()?;
+        while let Some(input) = inputs.get(self.inputs) {
+            self.inputs += 1;
             match input {
                 Input::Path(path) => catalog.add_path(path)?,
                 Input::Source(name, source) => catalog.add_source(name, source.clone())?,
                 Input::Stored(name, storage) => catalog.add_stored(name, storage.clone())?,
             }
         }
-        let cache = Arc::new(Cache::new(self.cache_size));
-        let (profile, legend, limits) = (self.profile, self.legend.clone(), self.limits);
-        let mut settings = Settings { profile, legend, limits, cache, room: limits.loaded_indexes, files: 0 };
-        let (mut files, mut skipped) = (Vec::new(), catalog.skipped);
-        for found in catalog.found {
+        self.waiting.extend(catalog.found.drain(..).rev());
+        while let Some(found) = self.waiting.pop() {
             let is_in_folder = found.is_in_folder;
-            let opened = SortedFile::open(found, &mut settings);
+            let opened = SortedFile::open(found, &mut self.settings).map_err(|(error, found)| {
+                self.waiting.extend(found.filter(|_| error.would_block()).map(|found| *found));
+                error
+            });
             // A file that is far from sorted would fail every search.
-            match opened.and_then(|file| if is_in_folder { file.check_sample().map(|_| file) } else { Ok(file) }) {
-                Ok(file) => files.push(Arc::new(file)),
-                Err(error) if is_in_folder && !error.would_block() => skipped.push(error),
+            match self
+                .hold
+                .attempt(opened)
+                .and_then(|file| if is_in_folder { file.check_sample().map(|_| file) } else { Ok(file) })
+            {
+                Ok(file) => self.files.push(Arc::new(file)),
+                Err(error) if is_in_folder && !error.would_block() => catalog.skipped.push(error),
                 Err(error) => return Err(error),
             }
         }
-        if files.is_empty() && !skipped.is_empty() {
-            return Err(skipped.swap_remove(0));
-        }
-        Ok(Index(Arc::new(Contents { files: files.into(), packages: catalog.packages, skipped: skipped.into() })))
+        Ok(())
     }
 }
 

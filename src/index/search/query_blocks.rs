@@ -9,6 +9,7 @@ use super::plan::Plan;
 use super::query::Query;
 use crate::index::Error;
 use crate::index::key_layout::AFTER_ALL;
+use crate::source::Hold;
 use crate::surt::Profile;
 use std::ops::Range;
 use std::sync::Arc;
@@ -24,6 +25,7 @@ pub(crate) struct QueryBlocks {
     pywb_lines: Option<Range<Vec<u8>>>,
     /// The shares of the files that have been measured so far.
     shares: Vec<Share>,
+    hold: Hold,
 }
 
 #[derive(Default)]
@@ -47,13 +49,14 @@ pub(crate) struct BlockEntry {
 impl QueryBlocks {
     /// In a file with pywb's keys alone, only `pywb_lines` are measured.
     pub(crate) fn new(index: &Index, query: Query, pywb_lines: Option<Range<Vec<u8>>>) -> Self {
-        Self { index: index.clone(), query, pywb_lines, shares: Vec::new() }
+        Self { index: index.clone(), query, pywb_lines, shares: Vec::new(), hold: Hold::default() }
     }
 
     /// The number of blocks. After a read that would block, it goes on with the same file.
     pub(crate) fn count(&mut self) -> Result<u64, Error> {
         while let Some(file) = self.index.sorted_files().get(self.shares.len()) {
-            self.shares.push(self.measure(file)?);
+            let share = self.measure(file);
+            self.shares.push(self.hold.walk(0, share)?);
         }
         Ok(self.total())
     }
@@ -98,7 +101,12 @@ impl QueryBlocks {
 
     /// The bound on lines between a block that has been counted and the one before it. Lines with the same key and
     /// timestamp stay together, since they may be in any order.
-    pub(crate) fn start_of(&self, block: u64) -> Result<Vec<u8>, Error> {
+    pub(crate) fn start_of(&mut self, block: u64) -> Result<Vec<u8>, Error> {
+        let start = self.read_start(block);
+        self.hold.walk(0, start)
+    }
+
+    fn read_start(&self, block: u64) -> Result<Vec<u8>, Error> {
         let shares = self.index.sorted_files().iter().zip(&self.shares);
         let Some((file, Share { places, .. })) = shares.max_by_key(|(_, share)| share.bytes) else {
             return Ok(AFTER_ALL.into());
@@ -124,14 +132,14 @@ impl QueryBlocks {
     }
 
     /// The entry for a block that has been counted, if the index is one ZipNum set.
-    pub(crate) fn entry(&self, block: u64) -> Result<Option<BlockEntry>, Error> {
+    pub(crate) fn entry(&mut self, block: u64) -> Result<Option<BlockEntry>, Error> {
         let ([file], [share]) = (self.index.sorted_files(), &self.shares[..]) else { return Ok(None) };
         let place = share.places.start + block;
         let Some((summary, entry)) = file.summary().and_then(|it| Some((it, it.entries().get(place as usize)?))) else {
             return Ok(None);
         };
         // A loaded summary keeps only the start of a long key.
-        let lines = file.block_from(place, 1, &mut RecentBlocks::default())?;
+        let lines = self.hold.walk(0, file.block_from(place, 1, &mut RecentBlocks::default()))?;
         let start = lines.line(0).map_or(summary.hint(entry), |line| file.key_layout.key_and_time(line));
         Ok(Some(BlockEntry {
             start: start.trim_ascii_end().into(),

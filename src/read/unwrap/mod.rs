@@ -29,11 +29,22 @@ struct Peeked<R> {
     filled: usize,
     given: usize,
     failure: Option<io::ErrorKind>,
+    /// What the last failure wanted, since the Zstandard decoder does not pass on the error itself.
+    #[cfg(feature = "zstd")]
+    wanted: Option<crate::source::Wanted>,
 }
 
 impl<R: Read> Peeked<R> {
     fn new(inner: R) -> Self {
-        Self { inner, head: [0; 4], filled: 0, given: 0, failure: None }
+        Self {
+            inner,
+            head: [0; 4],
+            filled: 0,
+            given: 0,
+            failure: None,
+            #[cfg(feature = "zstd")]
+            wanted: None,
+        }
     }
 
     /// Waits for no more bytes than it takes to tell the wrapping, since the writer may be waiting for an answer.
@@ -58,7 +69,15 @@ impl<R: Read> Read for Peeked<R> {
         loop {
             match self.inner.read(out) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                result => return result.inspect_err(|error| self.failure = Some(error.kind())),
+                Err(error) => {
+                    self.failure = Some(error.kind());
+                    #[cfg(feature = "zstd")]
+                    {
+                        self.wanted = crate::source::Wanted::of(&error).cloned();
+                    }
+                    return Err(error);
+                }
+                result => return result,
             }
         }
     }
@@ -124,7 +143,10 @@ impl<R: Read> Read for Inflated<R> {
             Self::GzipAhead(gzip) => gzip.read(out).map_err(|error| gzip_error(error, gzip.has_stream_failed)),
             #[cfg(feature = "zstd")]
             Self::Zstd(frames) => frames.read(out).map_err(|error| match frames.get_mut().failure {
-                Some(kind) => io::Error::new(kind, error),
+                Some(kind) => match frames.get_mut().wanted.take() {
+                    Some(wanted) => io::Error::new(kind, wanted),
+                    None => io::Error::new(kind, error),
+                },
                 None => corrupt(format!("the Zstandard stream is truncated or corrupt: {error}")),
             }),
             Self::Unknown { .. } => Ok(0),

@@ -22,15 +22,19 @@ use std::sync::Arc;
 const REACH: u64 = 1 << 20;
 
 impl SortedFile {
-    pub(crate) fn open(found: FoundIndex, settings: &mut Settings) -> Result<Self, Error> {
+    /// With the error comes the index again, to be opened later if that would block.
+    pub(crate) fn open(found: FoundIndex, settings: &mut Settings) -> Result<Self, (Error, Option<Box<FoundIndex>>)> {
         settings.files += 1;
         let mut loaded = 0;
-        let container = match found.kind {
-            IndexKind::ZipNum(summary, shards) => Container::ZipNum(ZipNumSet::new(summary, shards, settings)),
+        let (container, lines) = match found.kind {
+            IndexKind::ZipNum(summary, shards) => (Container::ZipNum(ZipNumSet::new(summary, shards, settings)), None),
             IndexKind::Lines { ref bytes, is_gzip } => {
                 let source = with_random_access(&found, bytes, is_gzip, settings, &mut loaded);
-                let source = source.map_err(|kind| Error::new(&found.name, None, kind))?;
-                Container::Plain(PlainFile::new(&found.name, source, settings)?)
+                let source = source.map_err(|kind| Error::new(&found.name, None, kind));
+                match source.and_then(|source| PlainFile::new(&found.name, source, settings)) {
+                    Ok(plain) => (Container::Plain(plain), Some(found.kind)),
+                    Err(error) => return Err((error, Some(Box::new(found)))),
+                }
             }
         };
         let mut parser = LineParser::new(settings.limits);
@@ -50,17 +54,28 @@ impl SortedFile {
             disorder: None,
             is_shuffled: false,
         };
-        file.learn_from_sample(settings)?;
-        if file.disorder.is_some()
-            && let Some(text) = file.sorted_text(settings.room)?
+        let Err(error) = file.learn(settings, loaded) else { return Ok(file) };
+        let kind = match file.container {
+            Container::ZipNum(set) => Some(IndexKind::ZipNum(set.summary, set.shards)),
+            Container::Plain(_) => lines,
+        };
+        let (name, is_in_folder, package) = (file.name, found.is_in_folder, found.package);
+        Err((error, kind.map(|kind| Box::new(FoundIndex { name, kind, is_in_folder, package }))))
+    }
+
+    /// Samples the file, and sorts it if need be. It has taken `loaded` bytes of the index's room so far.
+    fn learn(&mut self, settings: &mut Settings, mut loaded: usize) -> Result<(), Error> {
+        self.learn_from_sample(settings)?;
+        if self.disorder.is_some()
+            && let Some(text) = self.sorted_text(settings.room)?
         {
             (loaded, settings.files) = (text.len(), settings.files + 1);
-            file.container = Container::Plain(PlainFile::new(&file.name, Arc::new(text), settings)?);
-            (file.disorder, file.is_rearranged) = (None, true);
-            file.learn_from_sample(settings)?;
+            self.container = Container::Plain(PlainFile::new(&self.name, Arc::new(text), settings)?);
+            (self.disorder, self.is_rearranged) = (None, true);
+            self.learn_from_sample(settings)?;
         }
         settings.room -= loaded;
-        Ok(file)
+        Ok(())
     }
 
     /// All the lines in order. `None` if they take more than `room` bytes, or a ZipNum set lacks some of them.

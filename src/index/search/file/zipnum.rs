@@ -21,7 +21,7 @@ use std::sync::Arc;
 
 pub(super) struct ZipNumSet {
     pub(super) summary: Summary,
-    shards: Shards,
+    pub(super) shards: Shards,
     limits: Limits,
     cache: Arc<Cache>,
     number: usize,
