@@ -187,7 +187,7 @@ fn push_memento(out: &mut Vec<u8>, request: &Request, fields: Fields<'_>, is_fir
 }
 
 /// Appends a URI, with what could end it or its line percent-encoded.
-fn push_uri(out: &mut Vec<u8>, uri: &[u8]) {
+pub(super) fn push_uri(out: &mut Vec<u8>, uri: &[u8]) {
     for &byte in uri {
         match byte {
             b'<' | b'>' | b'"' | ..=b' ' | 0x7F.. => out.extend(text::percent(byte)),
@@ -196,7 +196,7 @@ fn push_uri(out: &mut Vec<u8>, uri: &[u8]) {
     }
 }
 
-fn http_date(time: Timestamp) -> String {
+pub(super) fn http_date(time: Timestamp) -> String {
     const WEEKDAYS: [&str; 7] = ["Thu", "Fri", "Sat", "Sun", "Mon", "Tue", "Wed"];
     const MONTHS: [&str; 12] = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
     let weekday = WEEKDAYS[time.unix_seconds().div_euclid(86_400).rem_euclid(7) as usize];

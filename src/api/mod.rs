@@ -22,6 +22,8 @@ mod body;
 mod error;
 mod fields;
 mod filter;
+#[cfg(feature = "archive")]
+mod memento;
 mod paging;
 mod parameters;
 mod reply;
@@ -33,5 +35,7 @@ mod selection;
 
 pub use error::Error;
 pub use filter::Filter;
+#[cfg(feature = "archive")]
+pub use memento::{Head, Memento};
 pub use reply::Reply;
 pub use request::Request;

@@ -1,0 +1,73 @@
+//! Serves an index through the CDX server API, and its captures as mementos. See `docs/server.md`.
+
+mod remote;
+mod routes;
+
+use axum::serve::ListenerExt;
+use cdxkit::IndexBuilder;
+use cdxkit::archive::Archives;
+use cdxkit::source::Folder;
+use clap::Parser;
+use remote::Remote;
+use std::path::Path;
+use std::process::ExitCode;
+use std::sync::Arc;
+
+/// Serves a web archive on loopback: /cdx?url=URL and /TIMESTAMPid_/URL
+#[derive(Parser)]
+struct Args {
+    /// A sorted index, a ZipNum summary, a WACZ or a folder; or the HTTP(S) URL of one that is no folder
+    index: String,
+    /// A folder or an HTTP(S) URL prefix with the archives; may be repeated [default: beside the index]
+    #[arg(long, value_name = "PLACE")]
+    archives: Vec<String>,
+    /// With 0, any free port
+    #[arg(long, default_value_t = 8080)]
+    port: u16,
+    /// The most captures in one reply; a reply that is cut ends with a resume key
+    #[arg(long, default_value_t = 100_000, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    max_results: u64,
+    /// MiB for bytes fetched over HTTP, and as much again for blocks of the index
+    #[arg(long, default_value_t = 64, value_name = "MIB")]
+    cache: usize,
+}
+
+#[tokio::main]
+async fn main() -> ExitCode {
+    let Err(error) = serve(Args::parse()).await else { return ExitCode::SUCCESS };
+    eprintln!("error: {error}");
+    ExitCode::from(2)
+}
+
+async fn serve(args: Args) -> Result<(), axum::BoxError> {
+    let cache = args.cache.saturating_mul(1 << 20);
+    let (mut remote, builder) = (Remote::new(cache), IndexBuilder::new().cache_size(cache));
+    let (builder, beside) = if remote::is_url(&args.index) {
+        let (folder, name) = remote::split(&args.index)?;
+        (builder.add_stored(name, remote.mount(&folder)?), folder)
+    } else {
+        let path = Path::new(&args.index);
+        let folder = path.parent().filter(|_| !path.is_dir()).unwrap_or(path).join(".");
+        (builder.add_path(path), folder.display().to_string())
+    };
+    let (_, index) = remote.run(builder, |builder| Ok(builder.build()?)).await?;
+    // Every reply would be an error that names this file.
+    if let Some(error) = index.skipped().first() {
+        return Err(error.to_string().into());
+    }
+    let mut archives = index.packages().iter().cloned().fold(Archives::default(), Archives::with_storage);
+    for place in if args.archives.is_empty() { vec![beside] } else { args.archives } {
+        archives = match remote::is_url(&place) {
+            true => archives.with_storage(remote.mount(&place)?),
+            false if Path::new(&place).is_dir() => archives.with_storage(Folder::new(place)),
+            false => return Err(format!("{place} is neither a folder nor an HTTP URL").into()),
+        };
+    }
+
+    let listener = tokio::net::TcpListener::bind(("127.0.0.1", args.port)).await;
+    let listener = listener.map_err(|error| format!("port {}: {error}", args.port))?;
+    let prefix = format!("http://{}/", listener.local_addr()?);
+    println!("{prefix}");
+    let app = routes::App { index, archives, remote, prefix, max_results: args.max_results };
+    Ok(axum::serve(listener.tap_io(|stream| _ = stream.set_nodelay(true)), routes::router(Arc::new(app))).await?)
+}
