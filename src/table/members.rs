@@ -5,8 +5,10 @@
 
 use super::cells::Sheet;
 use super::column::Column;
+use crate::cdx::Letters;
 use crate::cdxj::write::push_escaped;
 use crate::cdxj::{Value, aliases};
+use crate::record::extras;
 use crate::row::{Dialect, OTHER, Row, Slot};
 use crate::scan::{self, EXTRA_RUNS};
 use crate::write::AnyRecord;
@@ -75,15 +77,26 @@ impl Extra {
         push_members(sheet, texts.each_ref().map(|text| text.as_deref().map(str::as_bytes)));
     }
 
+    /// Adds what OpenWayback has slots for and a capture has not, such as the record type.
+    #[inline(never)]
+    fn add_openwayback_fields(&mut self, row: &Row<'_>) {
+        let mut only_slots = row.borrowed();
+        only_slots.flags.extras = false;
+        extras::for_each(&only_slots, &Letters::NONE, &mut |name, value| self.add(name, &value));
+    }
+
     /// The texts for the four columns. Declines a line in which a member may have to be renamed or is repeated.
     #[inline(always)]
     fn quick<'r>(&mut self, row: &'r Row<'_>) -> Option<[Option<&'r [u8]>; Column::MEMBERS.len()]> {
         let (line, dialect, mut texts) = (row.line(), row.flags.dialect, [None; _]);
-        match dialect {
-            Dialect::OpenWayback => return None,
-            _ if !row.flags.extras => return Some(texts),
-            Dialect::Cdxj | Dialect::Jsonl if row.flags.plain => {}
-            _ => return None,
+        if row.flags.extras && (dialect == Dialect::Cdx || !row.flags.plain) {
+            return None;
+        }
+        if dialect == Dialect::OpenWayback {
+            self.add_openwayback_fields(row);
+        }
+        if !row.flags.extras {
+            return Some(texts);
         }
         let quote = |from: usize| scan::find(line, from..line.len(), |lane| lane.equal(b'"'));
         for run in EXTRA_RUNS {

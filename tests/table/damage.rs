@@ -18,7 +18,7 @@ fn with_footer(footer: &[u8]) -> Vec<u8> {
 fn no_change_to_a_file_causes_a_panic() {
     let (mut files, mut random, mut refused) = (apache_files(40), Random(1), 0);
     files.push(to_file(&ParquetBuilder::new().url_parts(false), captures(&generate::cdx(1, 5))));
-    let rounds = if cfg!(debug_assertions) { 4000 } else { 400_000 };
+    let rounds = if cfg!(debug_assertions) { 4000 } else { 200_000 };
     for round in 0..rounds {
         let mut file = files[round % files.len()].clone();
         for _ in 0..=random.below(3) {

@@ -145,7 +145,7 @@ fn assert_comes_back(records: &[Record], options: &ParquetBuilder) {
 }
 
 proptest! {
-    #![proptest_config(support::seeded(150))]
+    #![proptest_config(support::seeded(if cfg!(debug_assertions) { 60 } else { 2000 }))]
 
     #[test]
     fn records_of_any_dialect_come_back(

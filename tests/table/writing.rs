@@ -52,6 +52,14 @@ fn apache_reads_every_compression_across_pages() {
 }
 
 #[test]
+fn pages_that_snappy_cannot_shrink_are_still_snappy() {
+    let mut random = generate::Random(1);
+    let keys = Vec::from_iter((0..400).map(|_| random.text(b"ABCDEFGHIJKLMNOPQRSTUVWXYZ234567", 4000, 4000)));
+    let file = to_file(&ParquetBuilder::new(), keys.iter().map(|key| Capture::default().set_key(key).clone()));
+    assert!(by_apache(&file).into_iter().map(|row| row.unwrap().get_string(0).unwrap().clone()).eq(keys));
+}
+
+#[test]
 fn statistics_bound_the_keys_of_each_group_however_long_they_are() {
     for start in ["a".repeat(300), "é".repeat(400), format!("a{}", "\u{10FFFF}".repeat(200))] {
         let keys = Vec::from_iter((10..50).map(|number| format!("{start}{number}")));

@@ -81,6 +81,20 @@ pub(crate) struct Compressor {
 }
 
 impl Compressor {
+    /// The page as Snappy with one literal, which is for bytes that have nothing to find. It is not empty.
+    pub(crate) fn store_as_snappy(&mut self, page: &[u8]) -> &[u8] {
+        const LITERAL_WITH_LONG_LENGTH: u8 = 63 << 2;
+        let mut head = Vec::new();
+        super::bytes::push_unsigned(&mut head, page.len() as u64);
+        head.push(LITERAL_WITH_LONG_LENGTH);
+        head.extend_from_slice(&(page.len() as u32 - 1).to_le_bytes());
+        let size = head.len() + page.len();
+        self.buffer.resize(self.buffer.len().max(size), 0);
+        self.buffer[..head.len()].copy_from_slice(&head);
+        self.buffer[head.len()..size].copy_from_slice(page);
+        &self.buffer[..size]
+    }
+
     pub(crate) fn compress(&mut self, compression: Compression, page: &[u8]) -> io::Result<&[u8]> {
         let size = match compression {
             Compression::Snappy => {

@@ -14,6 +14,8 @@ const DEEPEST: usize = 16;
 pub(crate) enum Item {
     /// An integer, or a boolean as 0 or 1.
     Number(i64),
+    /// A string of this length.
+    Bytes(usize),
     /// The start of a structure.
     Struct,
 }
@@ -41,7 +43,10 @@ impl Walk<'_> {
             TRUE..=3 => _ = self.at.byte(bytes)?,
             4..=6 => (self.visit)(&self.path, Item::Number(self.at.signed(bytes)?)),
             7 => _ = self.at.take(bytes, 8)?,
-            8 => _ = self.at.size(bytes).and_then(|length| self.at.take(bytes, length))?,
+            8 => {
+                let length = self.at.size(bytes)?;
+                (self.visit)(&self.path, Item::Bytes(self.at.take(bytes, length)?.len()));
+            }
             9 | 10 => {
                 let header = self.at.byte(bytes)?;
                 let count = if header >> 4 == 15 { self.at.size(bytes)? } else { (header >> 4).into() };

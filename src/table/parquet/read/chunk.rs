@@ -9,7 +9,7 @@ use crate::table::assemble::Cell;
 use crate::table::parquet::format::bytes::Position;
 use crate::table::parquet::format::compression::Compression;
 use crate::table::parquet::format::hybrid;
-use crate::table::parquet::format::page_header::{self, PageHeader, page_type};
+use crate::table::parquet::format::page_header::{self, PageHeader, encoding, page_type};
 use parquet::file::metadata::ColumnChunkMetaData;
 use std::mem;
 use std::ops::Range;
@@ -133,6 +133,9 @@ impl Chunk {
                 self.find_entries(header.count, budget)?;
             }
             page_type::DATA | page_type::DATA_V2 => {
+                if header.encoding > encoding::BYTE_STREAM_SPLIT || self.is_optional && header.has_old_levels {
+                    return Err(ErrorKind::Unsupported(format!("the encoding of column {}", self.name)));
+                }
                 self.page = self.decompress(&header, stored, budget)?;
                 self.begin_page(&header).ok_or_else(|| self.corrupt("a page has faulty definition levels"))?;
             }
@@ -189,7 +192,7 @@ impl Chunk {
         let mut at = Position(0);
         let levels = match header.page_type {
             page_type::DATA_V2 => at.take(&self.page, header.levels[0]).and(at.take(&self.page, header.levels[1]))?,
-            _ if self.is_optional => at.prefixed(&self.page).filter(|_| !header.has_old_levels)?,
+            _ if self.is_optional => at.prefixed(&self.page)?,
             _ => &[],
         };
         (self.levels, self.levels_end) = (hybrid::Decoder::new(Position(at.0 - levels.len()), 1)?, at.0);

@@ -54,16 +54,19 @@ fn corrupt(reason: impl std::fmt::Display) -> ErrorKind {
 /// About how much memory the decoded footer takes. Also checks its lists and the depth of its schema.
 fn decoded_size(bytes: &[u8]) -> Result<usize, ErrorKind> {
     let (mut elements, mut groups, mut others, mut deepest) = (0usize, 0usize, 0usize, 0);
-    // For each group of the schema that is open, the children that are still to come.
-    let mut open: Vec<i64> = Vec::new();
+    // For each group of the schema that is open, the children that are still to come, and the length of its name.
+    let (mut open, mut name, mut names) = (Vec::<(i64, usize)>::new(), 0, 0usize);
     let length = thrift::walk(bytes, &mut |path, item| match (path, item) {
         ([2], Item::Struct) => {
             elements += 1;
-            while open.pop_if(|left| *left <= 0).is_some() {}
-            open.last_mut().into_iter().for_each(|left| *left -= 1);
+            while open.pop_if(|(left, _)| *left <= 0).is_some() {}
+            open.last_mut().into_iter().for_each(|(left, _)| *left -= 1);
+            // Each column holds its own copy of the names above it.
+            names = open.iter().fold(names, |sum, (_, name)| sum.saturating_add(name + size_of::<String>()));
         }
+        ([2, 4], Item::Bytes(length)) => name = length,
         ([2, 5], Item::Number(children)) if deepest <= DEEPEST_SCHEMA => {
-            open.push((children as i32).into());
+            open.push(((children as i32).into(), name));
             deepest = deepest.max(open.len());
         }
         ([4], Item::Struct) => groups += 1,
@@ -74,8 +77,7 @@ fn decoded_size(bytes: &[u8]) -> Result<usize, ErrorKind> {
     if deepest > DEEPEST_SCHEMA {
         return Err(ErrorKind::Unsupported(format!("a schema more than {DEEPEST_SCHEMA} levels deep")));
     }
-    // Each column holds its own copy of the names above it, and each row group has room for all columns.
-    let names = if deepest > 1 { elements.saturating_mul(deepest * 64) } else { 0 };
+    // Each row group has room for all columns.
     let chunks = groups.saturating_mul(elements).saturating_mul(size_of::<ColumnChunkMetaData>());
     Ok((elements + groups + others).saturating_mul(ELEMENT_SIZE).saturating_add(chunks).saturating_add(names))
 }

@@ -15,6 +15,8 @@ use parquet::file::statistics::Statistics;
 /// A page ends with the sheet that brings it to this many bytes or rows.
 const PAGE_BYTES: usize = 256 << 10;
 const PAGE_ROWS: usize = 32 << 10;
+/// After a large page of which Snappy saves less than a tenth, as with digests, it is not tried on this many.
+const PAGES_NOT_TRIED: usize = 7;
 
 /// What the footer says of a chunk.
 pub(super) struct Summary {
@@ -39,6 +41,7 @@ struct Pages<'w> {
     compression: Compression,
     out: &'w mut Vec<u8>,
     size: usize,
+    not_to_try: usize,
 }
 
 /// Fills `out` with the pages for the column, which comes in one part for each sheet.
@@ -54,7 +57,7 @@ pub(super) fn encode(
     }
     out.clear();
     let dictionary = Dictionary::of(column, kind, &mut workspace.indices);
-    let (mut pages, mut bounds) = (Pages { workspace, compression, out, size: 0 }, Bounds::default());
+    let (mut pages, mut bounds) = (Pages { workspace, compression, out, size: 0, not_to_try: 0 }, Bounds::default());
     if let Some(Dictionary { entries }) = &dictionary {
         bounds.widen(kind, entries.iter().copied());
         pages.workspace.page.clear();
@@ -132,7 +135,17 @@ impl Pages<'_> {
 
     fn finish(&mut self, page_type: i32, encoding: i32, count: usize) -> Result<(), ErrorKind> {
         let Workspace { compressor, page, .. } = self.workspace;
-        let stored = compressor.compress(self.compression, page)?;
+        let stored = if self.not_to_try > 0 {
+            self.not_to_try -= 1;
+            compressor.store_as_snappy(page)
+        } else {
+            let stored = compressor.compress(self.compression, page)?;
+            let is_in_vain = page.len() >= PAGE_BYTES / 2 && stored.len() > page.len() / 10 * 9;
+            if is_in_vain && self.compression == Compression::Snappy && page_type == page_type::DATA {
+                self.not_to_try = PAGES_NOT_TRIED;
+            }
+            stored
+        };
         let (size, stored_size, checksum) = (page.len(), stored.len(), Some(page_header::checksum(stored)));
         i32::try_from(size.max(stored_size)).map_err(|_| ErrorKind::TooLarge)?;
         let start = self.out.len();

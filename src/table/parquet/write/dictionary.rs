@@ -7,8 +7,8 @@ use std::hash::{BuildHasher, Hasher};
 
 const MOST_ENTRIES: usize = 1 << 15;
 const MOST_BYTES: usize = 4 << 20;
-/// A column is given up early if this many entries took hardly more values.
-const TRIAL: usize = 4096;
+/// Each time that the entries have grown by this many, the column may be given up.
+const TRIAL: usize = 2048;
 
 pub(super) struct Dictionary<'a> {
     /// In the order of their first use, so the file does not depend on the hash's seed.
@@ -18,7 +18,7 @@ pub(super) struct Dictionary<'a> {
 impl<'a> Dictionary<'a> {
     /// Fills `indices` with the entry of each row that is not null.
     pub(super) fn of(column: &[&'a Cells], kind: Kind, indices: &mut Vec<u16>) -> Option<Self> {
-        let (mut entries, mut table, mut bytes) = (Vec::<&[u8]>::new(), HashTable::<u16>::with_capacity(256), 0);
+        let (mut entries, mut table, mut bytes) = (Vec::<&[u8]>::new(), HashTable::<u16>::with_capacity(TRIAL), 0);
         let seed = foldhash::fast::RandomState::default();
         let hash = |value: &[u8]| {
             let mut hasher = seed.build_hasher();
@@ -37,7 +37,8 @@ impl<'a> Dictionary<'a> {
                         Some(&index) => index,
                         None => {
                             bytes += value.len();
-                            let is_hopeless = entries.len() == TRIAL && indices.len() < TRIAL + TRIAL / 16;
+                            let is_hopeless =
+                                entries.len().is_multiple_of(TRIAL) && is_hopeless(entries.len(), indices.len());
                             (entries.len() < MOST_ENTRIES && bytes <= MOST_BYTES && !is_hopeless).then_some(())?;
                             let index = entries.len() as u16;
                             entries.push(value);
@@ -57,6 +58,11 @@ impl<'a> Dictionary<'a> {
     pub(super) fn width(&self) -> u8 {
         (self.entries.len() - 1).max(1).ilog2() as u8 + 1
     }
+}
+
+/// Among `n` values drawn from `m`, about `n * n / 2m` are seen again. Fewer tell that the entries will be too many.
+fn is_hopeless(entries: usize, values: usize) -> bool {
+    values - entries < entries * entries / (2 * MOST_ENTRIES)
 }
 
 /// Most values are so short that a call to `memcmp` would cost more than the comparison.

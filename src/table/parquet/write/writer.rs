@@ -64,8 +64,10 @@ struct OpenGroup {
 struct ClosedGroup {
     sheets: Arc<Vec<Sheet>>,
     rows: usize,
-    chunks: Vec<Ticket<Result<(Vec<u8>, Summary), ErrorKind>>>,
+    chunks: Vec<Ticket<Pages>>,
 }
+
+type Pages = Result<(Vec<u8>, Summary), ErrorKind>;
 
 impl ParquetBuilder {
     /// A writer with these options. It writes in large pieces, so `output` needs no buffer.
@@ -99,7 +101,8 @@ impl<W: Write> ParquetWriter<W> {
     pub fn write(&mut self, record: &(impl Writable + ?Sized)) -> Result<(), Error> {
         self.guarded(|this| {
             this.rows.push(record);
-            if this.options.is_full(&this.rows.sheet) { this.add_own_rows() } else { Ok(()) }
+            let ends_group = this.open.rows + this.rows.sheet.rows() >= this.options.group_rows;
+            if ends_group || this.options.is_full(&this.rows.sheet) { this.add_own_rows() } else { Ok(()) }
         })
     }
 
