@@ -2,6 +2,7 @@
 
 import sys
 import time
+from typing import Literal, cast
 
 import duckdb
 import polars as pl
@@ -43,7 +44,7 @@ def by_polars(source: str, target: str, compression: str) -> None:
             pl.lit(None, pl.String).alias("extra_members"),
         )
     )
-    table.sink_parquet(target, compression=compression)
+    table.sink_parquet(target, compression=cast(Literal["snappy", "zstd", "gzip"], compression))
 
 
 def by_duckdb(source: str, target: str, compression: str) -> None:
