@@ -22,6 +22,10 @@ impl Pywb {
         pywb
     }
 
+    pub fn port(&self) -> u16 {
+        self.1
+    }
+
     /// The status, the content type and the body of the response.
     pub fn get(&self, path: &str) -> (u16, String, String) {
         let (mut server, mut response) = (TcpStream::connect(("127.0.0.1", self.1)).unwrap(), String::new());

@@ -75,7 +75,9 @@ impl Fields {
         let location = response.http().and_then(|http| http.headers().get("Location"));
         let base = url::Url::parse(&url).ok();
         let target = location.and_then(|it| url::Url::options().base_url(base.as_ref()).parse(it).ok());
-        if let Some(target) = target.filter(|it| status / 100 == 3 && matches!(it.scheme(), "http" | "https")) {
+        if let Some(target) =
+            target.filter(|it| matches!(status, 300..=303 | 305..400) && matches!(it.scheme(), "http" | "https"))
+        {
             self.push("Location", archived(target.as_str()));
         }
     }
