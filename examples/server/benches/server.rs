@@ -26,8 +26,9 @@ end
 "#;
 
 fn main() {
-    exact_queries();
-    memory();
+    let is_chosen = |name| std::env::args().skip(1).all(|word| word.starts_with('-') || word == name);
+    is_chosen("queries").then(exact_queries);
+    is_chosen("memory").then(memory);
 }
 
 fn exact_queries() {
@@ -75,9 +76,9 @@ fn memory() {
     let server = Server::start(format!("{}index.idx", origin.url), &["--cache", "2"]);
     origin.odds.store(50, Relaxed);
     let outcomes = Outcomes::default();
-    for round in 1..=10 {
-        crawl.load(server.port, round, 30, &outcomes);
-        if round == 1 || round == 10 {
+    for round in 1..=20 {
+        crawl.load(server.port, round, 20, &outcomes);
+        if [1, 10, 20].contains(&round) {
             let status = fs::read_to_string(format!("/proc/{}/status", server.process.id())).unwrap();
             let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap().trim();
             println!(

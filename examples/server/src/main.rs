@@ -32,9 +32,13 @@ struct Args {
     cache: usize,
 }
 
-#[tokio::main]
-async fn main() -> ExitCode {
-    let Err(error) = serve(Args::parse()).await else { return ExitCode::SUCCESS };
+fn main() -> ExitCode {
+    // Calls beyond these threads wait their turn, so that a burst of requests does not leave its memory behind.
+    let threads = 8 * std::thread::available_parallelism().map_or(1, usize::from);
+    let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().max_blocking_threads(threads).build();
+    let Err(error) = runtime.map_err(Into::into).and_then(|it| it.block_on(serve(Args::parse()))) else {
+        return ExitCode::SUCCESS;
+    };
     eprintln!("error: {error}");
     ExitCode::from(2)
 }

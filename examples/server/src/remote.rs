@@ -83,7 +83,7 @@ impl Remote {
             if size != self.storage.open(name)?.size()? || bytes.len() as u64 != range.end - range.start {
                 return Err(format!("{rest} has changed, or came cut short").into());
             }
-            self.storage.supply(name, range.start, bytes.to_vec());
+            self.storage.supply(name, range.start, bytes);
         }
         Ok(())
     }

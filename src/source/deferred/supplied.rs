@@ -11,6 +11,8 @@ pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 type Piece = Arc<Vec<u8>>;
+/// A piece that may have been forgotten, and its place in the file.
+type Placed = (Range<u64>, Weak<Vec<u8>>);
 
 /// Keeps the newest pieces of any number of files.
 pub(super) struct Budget {
@@ -43,7 +45,7 @@ pub(super) struct Remote {
     /// `None` in it means that there is no such file.
     pub(super) size: OnceLock<Option<u64>>,
     pub(super) budget: Arc<Budget>,
-    pieces: Mutex<Vec<(Range<u64>, Weak<Vec<u8>>)>>,
+    pieces: Mutex<Vec<Placed>>,
     /// The answers that are not yet whole.
     awaited: Mutex<Vec<Weak<Mutex<Answer>>>>,
 }
