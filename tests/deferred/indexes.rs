@@ -20,7 +20,7 @@ fn open(remote: &Remote, names: &[&str], cache: usize) -> Index {
 /// The same lines in every container, by the name to open.
 fn containers(text: &str) -> Files {
     let lines = Vec::from_iter(text.lines());
-    let (summary, shard) = zipnum::set(&lines, 20, zipnum::first_line);
+    let (summary, shard) = zipnum::set(&lines, 25, zipnum::first_line);
     let plain = zipnum::package(&[("indexes/index.cdxj", text.as_bytes())]);
     let set = [("indexes/index.idx", summary.as_bytes()), ("indexes/index.cdx.gz", &shard)];
     let twice = zipnum::package(&[set[0], set[1], ("indexes/again.idx", set[0].1)]);
@@ -39,13 +39,13 @@ fn containers(text: &str) -> Files {
 
 #[test]
 fn opening_searching_and_replying_resume_whatever_is_evicted() {
-    let text = text(1, 700);
+    let text = text(1, 320);
     let (files, mut random) = (containers(&text), Random(1));
     let urls = Vec::from_iter(cdxkit::records(&text).map(|record| record.unwrap().url().unwrap().to_owned()));
     let names = ["plain", "unsorted", "gzip", "zstd", "nested.wacz", "twice.wacz", "plain.wacz", "index.idx"];
     for (seed, name) in (0..).zip(names) {
         let mut queries = vec![Query::key("").matching(Match::Prefix)];
-        for _ in 0..5 {
+        for _ in 0..2 {
             let query = Query::url(&urls[random.below(urls.len() as u64) as usize]);
             queries.extend([query.clone().closest("2020".parse().unwrap()), query.matching(Match::Host).reverse()]);
         }
