@@ -20,8 +20,13 @@ impl Lines {
         Self { pending: 0..header.len(), bytes: header.into_bytes(), ..Self::default() }
     }
 
-    pub(super) fn with_capacity(bytes: usize) -> Self {
-        Self { bytes: Vec::with_capacity(bytes), ..Self::default() }
+    /// No lines, in a buffer that may have held others.
+    pub(super) fn in_buffer(bytes: Vec<u8>) -> Self {
+        Self { bytes, ..Self::default() }
+    }
+
+    pub(super) fn into_buffer(self) -> Vec<u8> {
+        self.bytes
     }
 
     /// Goes on as if the pending lines of `other` had been pushed here and passed on. None may be pending here.

@@ -1,5 +1,6 @@
 //! Records to a stream.
 
+use super::encoded::Spares;
 use super::encoder::{Encoder, Style};
 use super::lines::Lines;
 use super::output::Output;
@@ -57,6 +58,7 @@ pub struct Writer<W: Write> {
 #[must_use]
 pub struct WriterBuilder {
     style: Style,
+    spares: Spares,
     #[cfg(feature = "gzip")]
     gzip: bool,
     #[cfg(feature = "gzip")]
@@ -68,6 +70,7 @@ impl WriterBuilder {
     pub fn new(format: Format) -> Self {
         Self {
             style: Style { format, compact: false, rekey: None },
+            spares: Spares::default(),
             #[cfg(feature = "gzip")]
             gzip: false,
             #[cfg(feature = "gzip")]
@@ -129,10 +132,16 @@ impl WriterBuilder {
     pub fn encode(&self, records: impl IntoIterator<Item: Writable>) -> Encoded {
         let (records, mut encoder) = (records.into_iter(), Encoder::new(&self.style));
         let (least, most) = records.size_hint();
-        encoder.lines = Lines::with_capacity(most.unwrap_or(least).saturating_mul(USUAL_LINE).min(MOST_RESERVED));
+        let room = most.unwrap_or(least).saturating_mul(USUAL_LINE).min(MOST_RESERVED);
+        encoder.lines = Lines::in_buffer(self.spares.take().unwrap_or_else(|| Vec::with_capacity(room)));
         encoder.summary.is_part = true;
         records.for_each(|record| record.lend(&mut |record| encoder.push(record)));
-        Encoded { style: encoder.style(), summary: encoder.take_summary(), lines: encoder.lines }
+        Encoded {
+            style: encoder.style(),
+            summary: encoder.take_summary(),
+            lines: encoder.lines,
+            spares: self.spares.clone(),
+        }
     }
 }
 

@@ -241,7 +241,10 @@ impl<'a, S: Source<'a>> Job<'a, '_, S> {
                     match value.filter(|value| value.length > 0) {
                         // A reader could take it for the start of a JSON block.
                         Some(value) if value.onward.first() == Some(&b'{') => return None,
-                        Some(value) => out.constant(b" ").and_then(|()| out.copy::<$width>(value))?,
+                        Some(value) => {
+                            out.constant(b" ")?;
+                            out.copy::<$width>(value)?;
+                        }
                         None => out.constant(b" -")?,
                     }
                 }
