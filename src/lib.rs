@@ -15,8 +15,10 @@
 //! | fetch a WARC or ARC record, or index an archive | [`archive::Archives`], [`archive::Indexer`] | `archive` |
 //! | answer the queries of pywb's and the Wayback server's clients | [`api::Request`], [`api::Reply`] | `api` |
 //! | learn what is wrong with an index | [`check::Checker`] | `check` |
+//! | make Arrow batches and Parquet files, and read them back | the module `table` | `arrow`, `parquet` |
 //!
-//! The features `gzip` and `zstd` let readers take those compressions. All features are on by default.
+//! The features `gzip` and `zstd` let readers take those compressions, and `brotli` decodes such payloads. All features
+//! but `arrow` and `parquet` are on by default.
 //!
 //! # A whole program
 //!
