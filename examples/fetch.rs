@@ -3,14 +3,18 @@
 mod common;
 
 use cdxkit::Index;
-use cdxkit::archive::{self, Archives, ErrorKind};
-use cdxkit::source::Folder;
-use cdxkit::value::Timestamp;
+use cdxkit::archive::{self, Archives, ErrorKind, Fetched};
+use cdxkit::source::{Folder, Storage};
+use cdxkit::value::{RecordType, Timestamp};
 use clap::Parser;
 use common::Output;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// Whether an archive that was opened is the output.
+static READS_OUTPUT: AtomicBool = AtomicBool::new(false);
 
 /// Looks a URL up in an index, and prints the WARC or ARC record of its latest capture.
 ///
@@ -57,11 +61,19 @@ fn main() -> ExitCode {
 
 fn fetch(args: &Args) -> common::Result {
     let index = Index::open(&args.index)?;
+    if args.output.as_deref().is_some_and(|output| is_part_of(&index, &args.index, output)) {
+        return Err("the output would replace the index".into());
+    }
     let mut replay = archives(&index, args).replay(&index, &args.url, args.closest).verify(args.verify);
     let body = open(&mut replay, args);
+    if READS_OUTPUT.load(Ordering::Relaxed) {
+        return Err("the output would replace one of the archives".into());
+    }
     for error in replay.passed_over() {
         match error.kind() {
-            ErrorKind::SelfRedirect => common::note(format_args!("note: passed over {error}")),
+            ErrorKind::SelfRedirect | ErrorKind::PartialResponse { .. } => {
+                common::note(format_args!("note: passed over {error}"))
+            }
             ErrorKind::Search(_) => common::bad_input(error),
             _ => common::bad_input(format_args!("passed over {error}")),
         }
@@ -77,9 +89,14 @@ fn fetch(args: &Args) -> common::Result {
 
 fn open(replay: &mut archive::Replay, args: &Args) -> Result<Option<Box<dyn io::Read>>, archive::Error> {
     if !args.payload && !args.verify {
-        return replay.record()?.map(|record| Ok(Box::new(record.raw()?) as _)).transpose();
+        let Some(record) = replay.record()? else { return Ok(None) };
+        note_other_url(&record, &args.url);
+        note_missing_bytes(&record);
+        return Ok(Some(Box::new(record.raw()?)));
     }
     let Some(response) = replay.response()? else { return Ok(None) };
+    note_other_url(response.record(), &args.url);
+    note_missing_bytes(response.stored());
     Ok(Some(match (args.payload, args.decode) {
         (true, true) => Box::new(response.stored().decoded_payload()?),
         (true, false) => Box::new(response.stored().payload()?),
@@ -87,9 +104,71 @@ fn open(replay: &mut archive::Replay, args: &Args) -> Result<Option<Box<dyn io::
     }))
 }
 
+/// Many URLs share a key. Another scheme, `www.` or a final slash is not worth a note.
+fn note_other_url(record: &Fetched, asked: &str) {
+    let essence = |text: &str| {
+        let parse = |text: &str| url::Url::parse(text).ok().filter(url::Url::has_host);
+        let Some(url) = parse(text).or_else(|| parse(&format!("http://{text}"))) else { return text.to_owned() };
+        let address = &url[url::Position::BeforeHost..url::Position::AfterPath];
+        let query = &url[url::Position::AfterPath..url::Position::AfterQuery];
+        format!("{}{query}", address.strip_prefix("www.").unwrap_or(address).trim_end_matches('/'))
+    };
+    if let Some(url) = record.url().filter(|url| essence(url) != essence(asked)) {
+        common::note(format_args!("note: the capture is of {url}, not of {asked}"));
+    }
+}
+
+/// Tells if the record shows that it holds less than the whole page.
+fn note_missing_bytes(record: &Fetched) {
+    if let Some(reason) = record.headers().get("WARC-Truncated") {
+        return common::note(format_args!("note: the crawler truncated the capture: {reason}"));
+    }
+    let Some(http) = record.http().filter(|_| record.record_type() == Some(RecordType::Response)) else { return };
+    let field = |name| http.headers().get(name);
+    let Ok(length) = record.payload_length() else { return };
+    let whole = format!("bytes 0-{}/{length}", length.saturating_sub(1));
+    // A crawler may have decoded the body and kept its headers.
+    let is_coded = field("Content-Encoding").or(field("Transfer-Encoding")).is_some();
+    let stated = field("Content-Length").and_then(|text| text.parse::<u64>().ok()).filter(|_| !is_coded);
+    match (http.status(), stated) {
+        (Some(304), _) => common::note("note: the capture has the status 304, and does not hold the page"),
+        (Some(206), _) if field("Content-Range") != Some(&whole) => {
+            common::note("note: the capture has the status 206, and holds only a part of the page")
+        }
+        (_, Some(stated)) if length < stated => {
+            common::note(format_args!("note: the payload has {length} bytes, but its Content-Length is {stated}"))
+        }
+        _ => {}
+    }
+}
+
+/// Whether `output` is a file of the index that was opened at `path`. Its folder may also hold earlier output.
+fn is_part_of(index: &Index, path: &Path, output: &Path) -> bool {
+    let has_extension =
+        |path: &Path, list: [&str; 2]| path.extension().is_some_and(|own| list.iter().any(|it| own == *it));
+    let may_be_shard = output.extension().is_none() || has_extension(output, ["gz", "loc"]);
+    let names = index.files().chain(index.skipped().iter().map(|error| error.file()));
+    // An entry of a WACZ is named after the package.
+    let mut files = names.map(Path::new).chain([path]).filter_map(|name| name.ancestors().find(|it| it.is_file()));
+    files.any(|file| match may_be_shard && has_extension(file, ["idx", "summary"]) {
+        true => common::replaces(&file.with_file_name("."), Some(output)),
+        false => common::replaces(file, Some(output)),
+    })
+}
+
+/// The folder as storage that notices when the output is opened.
+fn watched(folder: &Path, output: Option<PathBuf>) -> impl Storage + use<> {
+    let path = folder.to_owned();
+    move |name: &str| {
+        let source = Folder::new(&path).open(name)?;
+        READS_OUTPUT.fetch_or(common::replaces(&path.join(name), output.as_deref()), Ordering::Relaxed);
+        Ok(source)
+    }
+}
+
 fn archives(index: &Index, args: &Args) -> Archives {
     let beside = if args.index.is_dir() { &args.index } else { args.index.parent().unwrap_or(Path::new("")) };
     let folders = args.archives.iter().map(PathBuf::as_path).chain(args.archives.is_empty().then_some(beside));
     let packaged = index.packages().iter().cloned().fold(Archives::default(), Archives::with_storage);
-    folders.map(Folder::new).fold(packaged, Archives::with_storage)
+    folders.map(|folder| watched(folder, args.output.clone())).fold(packaged, Archives::with_storage)
 }

@@ -45,7 +45,7 @@ pub enum ErrorKind {
     #[error("the offset is stale: another record begins here, {found}")]
     #[non_exhaustive]
     OtherRecord {
-        /// The type and the URL of the record that is there.
+        /// The type, the URL and the date of the record that is there.
         found: String,
     },
     /// The file ends inside the record's header or its gzip member.
@@ -148,6 +148,13 @@ pub enum ErrorKind {
     /// The capture redirects to the very URL that was asked for.
     #[error("the capture redirects to the URL that was asked for")]
     SelfRedirect,
+    /// The capture is a 304 with no original, or a 206 that holds only a part of the page.
+    #[error("the capture has the status {status}, and does not hold the whole page")]
+    #[non_exhaustive]
+    PartialResponse {
+        /// The HTTP status.
+        status: u16,
+    },
     /// The payload was to be verified, and the index has no digest of a known algorithm.
     #[error("the index has no digest to verify the payload with")]
     NoDigest,

@@ -213,3 +213,47 @@ fn one_segment_does_not_pass_for_the_payload() {
     let segment = first(warc.replace("WARC-Type", "WARC-Segment-Number: 1\r\nWARC-Type"));
     assert!(matches!(segment.payload().unwrap_err().kind(), ErrorKind::Segmented));
 }
+
+#[test]
+fn another_capture_of_the_url_is_a_stale_offset_unless_something_vouches_for_it() {
+    let [own, other] = ["hello", "other"].map(|body| format!(r#""digest": "{}","#, sha1(body).as_str()));
+    let bare = || Warc::response(URL, "hello").with("WARC-Record-ID", "<urn:a>");
+    let (stating, bare) = (bare().with("WARC-Payload-Digest", sha1("hello").as_str()).bytes(), bare().bytes());
+    for (record, time, members, is_taken) in [
+        (&stating, "20180102030405", &*other, false),
+        (&stating, "20180102030405", "", false),
+        (&stating, "20180102030405", &own, true),
+        (&stating, "20180102030405", r#""rid": "urn:a","#, true),
+        (&stating, "20240102030406", &other, false),
+        (&stating, "20240102030406", r#""rid": "<urn:b>","#, false),
+        (&stating, "20240103030405", "", true),
+        (&stating, "20240103030406", "", false),
+        (&stating, "2024", &other, true),
+        (&bare, "20180102030405", &own, true),
+        (&bare, "20180102030405", &other, false),
+        (&bare, "20240102040405", &other, true),
+    ] {
+        let line = format!(r#"k {time} {{"url": "{URL}", {members} "offset": 0, "filename": "a"}}"#);
+        let source = Deferred::new("a", record.len() as u64);
+        let archives = Archives::new(Counted::new(source.clone()).storage());
+        let fetched = loop {
+            let fetched = archives.fetch(&only_record(&line));
+            let Some(wanted) = fetched.as_ref().err().and_then(Error::wanted) else { break fetched };
+            source.supply(0, &record[..=wanted.range().start as usize]);
+        };
+        match fetched {
+            Ok(_) => assert!(is_taken, "{line}"),
+            Err(error) => assert!(!is_taken && matches!(error.kind(), ErrorKind::OtherRecord { .. }), "{line}"),
+        }
+    }
+}
+
+#[test]
+fn a_line_whose_offset_was_set_is_fetched_there_though_it_had_two() {
+    let (old, new) = (Warc::response(URL, "old").bytes(), Warc::response(URL, "new").bytes());
+    let mut line: cdxkit::cdx::RecordBuf = format!(" CDX b a V v g\n20240102030405 {URL} 7 0 a").parse().unwrap();
+    assert_eq!(line.set_offset(7).uncompressed_offset(), Some(0));
+    assert_eq!(line.set_offset(old.len() as u64).uncompressed_offset(), None);
+    let line = format!("{}\n{line}", line.legend());
+    assert_eq!(read(holding([old, new].concat()).fetch(&only_record(&line)).unwrap().payload()).unwrap(), b"new");
+}

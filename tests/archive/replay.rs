@@ -97,3 +97,68 @@ fn a_record_that_says_it_holds_http_has_a_head_under_any_scheme() {
         assert_eq!(captures(&record.bytes())[0].digest(), Some(sha1(payload)));
     }
 }
+
+/// The payload that is served from records of successive years, and how many partial responses were passed over.
+/// The archive is deferred.
+fn served(url: &str, records: impl IntoIterator<Item = Warc>) -> (String, usize) {
+    let dated =
+        records.into_iter().zip(1800..).map(|(it, year)| it.with("WARC-Date", &format!("{year}-01-01T00:00:00Z")));
+    let archive = plain(&Vec::from_iter(dated));
+    let source = Deferred::new("a", archive.len() as u64);
+    let mut replay = Archives::new(Counted::new(source.clone()).storage()).replay(&index_of(&archive), url, None);
+    let response = loop {
+        match replay.response().map_err(|error| error.wanted().unwrap().range()) {
+            Ok(response) => break response.unwrap(),
+            Err(range) => source.supply(range.start, &archive[range.start as usize..range.end as usize]),
+        }
+    };
+    assert!(replay.passed_over().iter().all(|error| matches!(error.kind(), ErrorKind::PartialResponse { .. })));
+    let stored = holding(archive).fetch_at(response.stored().location(), None).unwrap();
+    (io::read_to_string(stored.payload().unwrap()).unwrap(), replay.passed_over().len())
+}
+
+fn answer(status: u16, body: &str) -> Warc {
+    Warc::new(
+        "response",
+        URL,
+        format!("HTTP/1.1 {status} -\r\nContent-Range: bytes 0-2/{}\r\n\r\n{body}", 3 + usize::from(body != "all")),
+    )
+}
+
+#[test]
+fn a_304_and_a_partial_206_rank_below_other_responses() {
+    let page = || Warc::response(URL, "page");
+    assert_eq!(served(URL, [page(), answer(206, "pag"), answer(304, "")]), ("page".into(), 2));
+    assert_eq!(served(URL, [page(), answer(206, "all")]), ("all".into(), 0));
+    assert_eq!(served(URL, [answer(206, "pag"), Warc::new("metadata", URL, "note")]), ("pag".into(), 0));
+    assert_eq!(served(URL, (0..150).map(|_| answer(206, "pag"))), ("pag".into(), 99));
+    let again = Warc::new("revisit", URL, "").with("WARC-Payload-Digest", sha1("pag").as_str());
+    assert_eq!(served(URL, [page(), answer(206, "pag"), again]), ("page".into(), 2));
+}
+
+#[test]
+fn not_modified_stands_for_a_whole_page_before_an_empty_or_a_partial_one() {
+    let revisit = || Warc::new("revisit", URL, "HTTP/1.1 304 Not Modified\r\n\r\n");
+    for (status, body, expected) in [(204, "", "page"), (205, "", "page"), (206, "pag", "page"), (206, "all", "all")] {
+        assert_eq!(served(URL, [Warc::response(URL, "page"), answer(status, body), revisit()]), (expected.into(), 0));
+    }
+    assert_eq!(served(URL, [answer(204, ""), revisit()]), ("".into(), 0));
+}
+
+#[test]
+fn the_asked_letter_case_goes_before_a_nearer_capture_and_the_asked_scheme_does_not() {
+    for (asked, older, newer, expected) in [
+        ("http://a.org/Ab", "http://a.org/Ab", "http://a.org/aB", "older"),
+        ("a.org/Ab", "https://www.a.org/Ab", "http://a.org/aB/", "older"),
+        ("a.org/?a=X&b", "http://a.org/?a=X&b", "http://a.org/?b&a=x", "older"),
+        ("http://a.org/Ab", "http://a.org/Ab", "https://www.A.org/Ab", "newer"),
+        ("http://a.org/%c3%a9", "http://a.org/%c3%a9", "http://a.org/%C3%A9", "newer"),
+        ("http://a.org/ab", "http://a.org/Ab", "http://a.org/aB", "newer"),
+    ] {
+        assert_eq!(
+            served(asked, [Warc::response(older, "older"), Warc::response(newer, "newer")]).0,
+            expected,
+            "{asked}"
+        );
+    }
+}

@@ -76,3 +76,46 @@ fn fetch_warns_of_an_index_that_may_hide_captures_and_goes_on() {
         assert!(ran.stderr.contains(name) && ran.stderr.contains(warning), "{}", ran.stderr);
     }
 }
+
+#[test]
+fn fetch_does_not_replace_what_it_reads() {
+    let folder = collection();
+    let index = folder.path().join("index");
+    for name in ["index", "a.warc.gz", "b.warc.gz"] {
+        let output = folder.path().join(name);
+        let before = fs::read(&output).unwrap();
+        let ran = example("fetch", &[&index, &URL, &"--payload", &"-o", &output], b"");
+        assert!(ran.status == 2 && ran.stderr.contains("would replace"), "{name}: {}", ran.stderr);
+        assert_eq!(fs::read(&output).unwrap(), before);
+    }
+    let output = folder.path().join("page");
+    fs::write(&output, "old").unwrap();
+    let named = folder.path().join("a.cdxj");
+    fs::rename(index, &named).unwrap();
+    assert_eq!(example("fetch", &[&folder.path(), &URL, &"--payload", &"-o", &named], b"").status, 2);
+    assert_eq!(example("fetch", &[&folder.path(), &URL, &"--payload", &"-o", &output], b"").status, 0);
+    assert_eq!(fs::read(&output).unwrap(), b"hello world");
+}
+
+#[test]
+fn fetch_notes_a_capture_that_is_not_the_whole_page_or_is_of_another_url() {
+    let answer = |head: &str| Warc::new("response", "http://a.org/b", format!("HTTP/1.1 {head}\r\n\r\nabc"));
+    for (record, note) in [
+        (answer("304 Not Modified"), "status 304"),
+        (answer("206 Partial\r\nContent-Range: bytes 0-2/10"), "status 206"),
+        (answer("206 Partial\r\nContent-Range: bytes 0-2/3"), ""),
+        (answer("200 OK\r\nContent-Length: 100"), "3 bytes, but its Content-Length is 100"),
+        (answer("200 OK\r\nContent-Length: 100\r\nContent-Encoding: gzip"), ""),
+        (answer("200 OK").with("WARC-Truncated", "time"), "truncated the capture: time"),
+        (Warc::response("http://a.org/B", "abc"), "is of http://a.org/B"),
+        (Warc::response("https://www.a.org/b/", "abc"), ""),
+    ] {
+        let folder = tempfile::tempdir().unwrap();
+        let index = folder.path().join("index");
+        fs::write(folder.path().join("a"), record.bytes()).unwrap();
+        fs::write(&index, lines(cdxkit::archive::Indexer::new(), cdxkit::Format::Cdxj, &record.bytes())).unwrap();
+        let ran = example("fetch", &[&index, &"a.org/b", &"--payload"], b"");
+        assert_eq!((ran.status, ran.text()), (0, "abc"));
+        assert!(ran.stderr.contains(note) && ran.stderr.is_empty() == note.is_empty(), "{note}: {}", ran.stderr);
+    }
+}

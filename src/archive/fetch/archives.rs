@@ -5,11 +5,11 @@ use super::stored::RecordSource;
 use crate::archive::error::{Error, ErrorKind};
 use crate::archive::format::buffer::STEP;
 use crate::archive::format::container::Compression;
-use crate::archive::format::record_header::RecordHeader;
+use crate::archive::format::record_header::{PAYLOAD_DIGEST, RecordHeader};
 use crate::row::Slot;
 use crate::source::{Hold, Paused, Source, Storage, confined, read_up_to};
 use crate::surt::Profile;
-use crate::value::{Location, Timestamp};
+use crate::value::{Digest, Location, Timestamp};
 use crate::{Limits, Record};
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -17,6 +17,10 @@ use std::{fmt, io};
 
 /// How many interrupted fetches keep their bytes. Nothing tells that one has been given up.
 const MAX_PAUSED: usize = 256;
+/// By how many seconds an index's time may be shifted, as by a time zone.
+const MAX_SHIFT: i64 = 24 * 60 * 60;
+/// The largest body that is hashed to vouch for a record. A fetch that wants bytes keeps them, and starts over.
+const MAX_HASHED: u64 = 1 << 20;
 
 /// The archives that an index points into, in one or more [`Storage`]s. Threads can share it.
 ///
@@ -70,7 +74,8 @@ impl Archives {
     ///
     /// # Errors
     ///
-    /// As [`fetch_at`](Self::fetch_at), and if the line has no location or the record there is of another URL.
+    /// As [`fetch_at`](Self::fetch_at), and if the line has no location or the record there is clearly another: of
+    /// another URL, or of another time with neither the line's digest nor its record ID.
     pub fn fetch(&self, line: &Record<'_>) -> Result<Fetched, Error> {
         let location = line.location().ok_or_else(|| Error::nowhere(ErrorKind::NoLocation))?;
         self.attempt(&location, || self.find(line, location.clone()))
@@ -201,12 +206,54 @@ fn place_in<'l>(
 }
 
 fn check_against_line(line: &Record<'_>, record: Fetched) -> Result<Fetched, Error> {
-    if describes(line, record.header()) {
+    if describes(line, record.header()) && !is_other_capture(line, &record)? {
         return Ok(record);
     }
     let (kind, url) = (record.header().kind(), record.url());
-    let found = format!("of type {kind:.40} and for {:.200}", url.as_deref().unwrap_or("no URL"));
+    let date = record.timestamp().map(|time| format!(" at {}", time.to_w3cdtf())).unwrap_or_default();
+    let found = format!("of type {kind:.40} and for {:.200}{date}", url.as_deref().unwrap_or("no URL"));
     Err(Error::at(record.location(), ErrorKind::OtherRecord { found }))
+}
+
+/// Whether the record's date contradicts the line, and nothing vouches for the record. Indexes have short and shifted
+/// times, so a small difference counts only where the digest or the record ID differs too.
+fn is_other_capture(line: &Record<'_>, record: &Fetched) -> Result<bool, Error> {
+    let times = line.timestamp().filter(|time| time.is_possible()).zip(record.timestamp());
+    let after = |one: Timestamp, other: Timestamp| one.unix_seconds() - other.end().unix_seconds();
+    let gap = times.map_or(0, |(indexed, stored)| after(indexed, stored).max(after(stored, indexed)));
+    if gap <= 0 {
+        return Ok(false);
+    }
+    let (fields, digest) = (record.headers(), line.row.text(Slot::Digest));
+    let ids = line.get("rid").zip(fields.get("WARC-Record-ID"));
+    let has_id = ids.map(|(indexed, stored)| indexed.trim_matches(['<', '>']) == stored.trim_matches(['<', '>']));
+    let states = |name| digest.zip(fields.get(name)).is_some_and(|(indexed, stored)| is_same_digest(indexed, stored));
+    if has_id == Some(true) || states(PAYLOAD_DIGEST) || states("WARC-Block-Digest") {
+        return Ok(false);
+    }
+    let digest = digest.and_then(Digest::parse);
+    let digests = digest.as_ref().zip(fields.get(PAYLOAD_DIGEST).and_then(Digest::parse));
+    let has_other_digest = digests.is_some_and(|(indexed, stored)| indexed.algorithm() == stored.algorithm());
+    if gap <= MAX_SHIFT && !has_other_digest && has_id.is_none() {
+        return Ok(false);
+    }
+    // An ARC record states no digest, and an indexer may have computed its own.
+    match digest.filter(|_| record.body_size() <= MAX_HASHED).map(|digest| record.verify(&digest)) {
+        Some(Err(error)) if error.is_failure() => Err(error),
+        verified => Ok(!matches!(verified, Some(Ok(true)))),
+    }
+}
+
+/// A digest of an unknown algorithm is compared by its text. Classic CDX may have dropped its label.
+pub(super) fn is_same_digest(one: &str, other: &str) -> bool {
+    let is_unlabelled = |bare: &str, full: &str| full.split_once(':').is_some_and(|(_, hash)| hash == bare);
+    match (Digest::parse(one), Digest::parse(other)) {
+        (Some(one), Some(other)) => one == other,
+        _ => {
+            !one.ends_with(':')
+                && (one.eq_ignore_ascii_case(other) || is_unlabelled(one, other) || is_unlabelled(other, one))
+        }
+    }
 }
 
 /// Reads the archive's first record to its end, which shows whether its member holds more.

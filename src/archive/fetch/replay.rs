@@ -16,8 +16,9 @@ const MAX_CAPTURES: usize = 100;
 
 /// The choice of a capture, from [`Archives::replay`].
 ///
-/// The nearest response goes first, and at one time the very URL before others with its key. Resources and
-/// metadata come last. After the storage has failed or wanted bytes, the same call goes on where it stopped.
+/// The nearest response goes first, and at one time the very URL before others with its key. Then come responses
+/// whose path or query is in another letter case, then a 304 or a 206 that lacks some of the page, and last resources
+/// and metadata. After the storage has failed or wanted bytes, the same call goes on where it stopped.
 #[must_use = "nothing is read until the response is asked for"]
 pub struct Replay {
     archives: Archives,
@@ -27,9 +28,14 @@ pub struct Replay {
     verifies: bool,
     check_limit: u64,
     search: Option<Search>,
-    /// Responses that have been found and not tried, and the other captures.
+    /// Responses that have been found and not tried, those in another letter case, and the other captures.
     responses: VecDeque<Record<'static>>,
+    variants: VecDeque<Record<'static>>,
     others: VecDeque<Record<'static>>,
+    /// The captures that `passed_over` has as partial responses, in its order.
+    partials: VecDeque<Record<'static>>,
+    /// Whether the capture that is being tried is one of those.
+    takes_partial: bool,
     /// The capture that is being tried.
     line: Option<Record<'static>>,
     attempt: Option<Attempt>,
@@ -74,7 +80,10 @@ impl Archives {
             check_limit: u64::MAX,
             search: None,
             responses: VecDeque::new(),
+            variants: VecDeque::new(),
             others: VecDeque::new(),
+            partials: VecDeque::new(),
+            takes_partial: false,
             line: None,
             attempt: None,
             passed_over: Vec::new(),
@@ -100,7 +109,7 @@ impl Replay {
     /// is within the [`check_limit`](Self::check_limit).
     ///
     /// A capture is passed over if it redirects to the URL that was asked for, or if its record or its original is
-    /// missing or damaged.
+    /// missing or damaged. So is a 304 or a 206 that lacks some of the page, unless no other response is found.
     ///
     /// # Errors
     ///
@@ -109,7 +118,8 @@ impl Replay {
         self.choose(true)
     }
 
-    /// As [`response`](Self::response), but only the record's headers are read, and a revisit is not resolved.
+    /// As [`response`](Self::response), but only the record's headers are read, a revisit is not resolved, and a 304 or
+    /// a 206 is as good as any response.
     ///
     /// # Errors
     ///
@@ -132,7 +142,7 @@ impl Replay {
     }
 
     fn choose(&mut self, needs_payload: bool) -> Result<Option<Response>, Error> {
-        while self.passed_over.len() < MAX_CAPTURES {
+        loop {
             if self.line.is_none() {
                 self.line = self.next_line()?;
             }
@@ -143,7 +153,10 @@ impl Replay {
                     self.line = Some(line);
                     return Err(error);
                 }
-                Err(error) => self.passed_over.push(error),
+                Err(error) => {
+                    self.partials.extend(is_partial(&error).then_some(line));
+                    self.passed_over.push(error);
+                }
             }
             self.attempt = None;
         }
@@ -152,17 +165,39 @@ impl Replay {
     }
 
     fn next_line(&mut self) -> Result<Option<Record<'static>>, Error> {
+        let may_go_on = self.passed_over.len() < MAX_CAPTURES;
+        self.takes_partial = false;
+        if may_go_on {
+            self.search_on()?;
+            let lines = if self.responses.is_empty() { &mut self.variants } else { &mut self.responses };
+            if let Some(line) = take_best(lines, &self.url) {
+                return Ok(Some(line));
+            }
+        }
+        if let Some(at) = self.passed_over.iter().position(is_partial) {
+            self.passed_over.remove(at);
+            self.takes_partial = true;
+            return Ok(self.partials.pop_front());
+        }
+        Ok(may_go_on.then(|| take_best(&mut self.others, &self.url)).flatten())
+    }
+
+    /// Reads lines until all responses of the nearest time are held.
+    fn search_on(&mut self) -> Result<(), Error> {
         let fail = |error| Error::nowhere(ErrorKind::Search(error));
         let search = match &mut self.search {
             Some(search) => search,
             None => self.search.insert(self.index.search(&self.query).map_err(fail)?),
         };
         let time = |line: Option<&Record<'_>>| line.map(Record::timestamp);
-        while time(self.responses.front()) == time(self.responses.back()) && self.responses.len() < MAX_CAPTURES {
+        while time(self.responses.front()) == time(self.responses.back())
+            && self.responses.len().max(self.variants.len()) < MAX_CAPTURES
+        {
             match search.next().transpose().map_err(fail) {
                 Ok(None) => break,
                 Ok(Some(line)) if line.status().is_some() || line.record_type() == RecordType::Revisit => {
-                    self.responses.push_back(line)
+                    let is_variant = differs_in_case(&line, &self.url);
+                    if is_variant { &mut self.variants } else { &mut self.responses }.push_back(line)
                 }
                 Ok(Some(line)) if self.others.len() < MAX_CAPTURES => self.others.push_back(line),
                 Ok(Some(_)) => {}
@@ -170,9 +205,7 @@ impl Replay {
                 Err(error) => self.passed_over.extend((self.passed_over.len() < MAX_CAPTURES / 2).then_some(error)),
             }
         }
-        let lines = if self.responses.is_empty() { &mut self.others } else { &mut self.responses };
-        let is_exact = |line: &Record<'_>| line.url() == Some(&self.url) && time(Some(line)) == time(lines.front());
-        Ok(lines.remove(lines.iter().position(is_exact).unwrap_or(0)))
+        Ok(())
     }
 
     fn try_line(&mut self, line: &Record<'_>, needs_payload: bool) -> Result<Attempt, Error> {
@@ -197,6 +230,7 @@ impl Replay {
     fn check_payload(&mut self, attempt: &mut Attempt) -> Result<(), Error> {
         let Attempt { record, originals, original } = attempt;
         let Some(originals) = originals else {
+            self.refuse_partial(record, record.http())?;
             return self.check(record, record.digest.as_deref());
         };
         let own_digest = if is_not_modified(record)? { None } else { record.digest.as_deref() };
@@ -206,6 +240,7 @@ impl Replay {
                 None => original.insert(originals.next(&self.archives, &self.index)?),
             };
             self.refuse_loop(record, head(record, stored))?;
+            self.refuse_partial(record, head(record, stored))?;
             match self.check(stored, own_digest.or(stored.digest.as_deref())) {
                 Err(error) if !error.is_failure() && self.passed_over.len() < MAX_CAPTURES => {
                     self.passed_over.push(error)
@@ -230,6 +265,13 @@ impl Replay {
         }
     }
 
+    fn refuse_partial(&self, record: &Fetched, http: Option<&Http>) -> Result<(), Error> {
+        match http.filter(|http| http.is_partial() && !self.takes_partial).and_then(Http::status) {
+            Some(status) => Err(Error::at(record.location(), ErrorKind::PartialResponse { status })),
+            None => Ok(()),
+        }
+    }
+
     fn refuse_loop(&self, record: &Fetched, http: Option<&Http>) -> Result<(), Error> {
         let parse = |url: &str| url::Url::parse(url.split('#').next()?).ok().filter(url::Url::has_host);
         let target = http.zip(record.url()).and_then(|(http, url)| parse(&http.redirect(&url)?));
@@ -241,6 +283,47 @@ impl Replay {
             false => Ok(()),
         }
     }
+}
+
+fn is_partial(error: &Error) -> bool {
+    matches!(error.kind(), ErrorKind::PartialResponse { .. })
+}
+
+/// Takes the first line in the letter case of `url`, or the very URL at that line's time, or else the first.
+fn take_best(lines: &mut VecDeque<Record<'static>>, url: &str) -> Option<Record<'static>> {
+    let first = lines.iter().position(|line| !differs_in_case(line, url)).unwrap_or(0);
+    let time = lines.get(first)?.timestamp();
+    lines.remove(lines.iter().position(|line| line.url() == Some(url) && line.timestamp() == time).unwrap_or(first))
+}
+
+/// Whether the line's path or query is that of `url` in another letter case. Keys do not tell them apart.
+fn differs_in_case(line: &Record<'_>, url: &str) -> bool {
+    let Some(own) = line.url().filter(|own| *own != url) else { return false };
+    let lower = |url: &str| path_and_arguments(&url.to_ascii_lowercase());
+    path_and_arguments(own) != path_and_arguments(url) && lower(own) == lower(url)
+}
+
+/// The path without a final slash, and then the query's arguments in order. A URL may lack its scheme.
+fn path_and_arguments(url: &str) -> Vec<Vec<u8>> {
+    let url = url.split('#').next().unwrap_or_default();
+    let (address, query) = url.split_once('?').unwrap_or((url, ""));
+    let address = address.split_once("://").filter(|(scheme, _)| !scheme.contains('/')).map_or(address, |it| it.1);
+    let path = address.split_once('/').map_or("", |(_, path)| path.trim_end_matches('/'));
+    let mut parts = Vec::from_iter([path].into_iter().chain(query.split('&')).map(unescaped));
+    parts[1..].sort_unstable();
+    parts
+}
+
+/// The case of an escape's digits means nothing.
+fn unescaped(text: &str) -> Vec<u8> {
+    let mut pieces = text.split('%');
+    let mut bytes = Vec::from(pieces.next().unwrap_or_default());
+    for piece in pieces {
+        let byte = piece.get(..2).and_then(|digits| u8::from_str_radix(digits, 16).ok());
+        bytes.push(byte.unwrap_or(b'%'));
+        bytes.extend(piece.bytes().skip(if byte.is_some() { 2 } else { 0 }));
+    }
+    bytes
 }
 
 fn head<'r>(record: &'r Fetched, stored: &'r Fetched) -> Option<&'r Http> {

@@ -1,6 +1,6 @@
 //! From a revisit to the record that holds its payload.
 
-use super::archives::Archives;
+use super::archives::{Archives, is_same_digest};
 use super::fetched::Fetched;
 use super::stored::lock;
 use crate::archive::error::{Error, ErrorKind};
@@ -23,7 +23,7 @@ impl Archives {
     /// The original is looked for in all of `index`. What the revisit names goes first: the record ID, and then
     /// the date and URL. Then comes a capture with the same digest, the nearest in time first. For the profile
     /// server-not-modified the digest says nothing, and a revisit that names nothing stands for the latest earlier
-    /// successful capture. A copy that cannot be fetched is passed over if there is another.
+    /// whole and successful capture. A copy that cannot be fetched is passed over if there is another.
     ///
     /// After the storage has wanted bytes, the same call goes on where it stopped.
     ///
@@ -82,12 +82,13 @@ struct Link {
 }
 
 /// With `is_exact`, only the very URL counts: a redirect and its target often share a key and a second.
+/// With `is_empty`, only a 204 or 205 counts, which is looked for if no whole page precedes the revisit.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Rule {
     Id,
     Date { is_exact: bool },
     Digest,
-    Latest { is_exact: bool },
+    Latest { is_exact: bool, is_empty: bool },
 }
 
 /// Whether a revisit's profile is server-not-modified, rather than identical-payload-digest.
@@ -180,7 +181,9 @@ impl Link {
             match (date, time) {
                 (Some(_), _) => add(&named, Rule::Date { is_exact }, &at_date),
                 (None, Some(time)) if is_not_modified && id.is_none() => {
-                    add(&named, Rule::Latest { is_exact }, &|query| query.to(whole_second(time)).reverse());
+                    for is_empty in [false, true] {
+                        add(&named, Rule::Latest { is_exact, is_empty }, &|it| it.to(whole_second(time)).reverse());
+                    }
                 }
                 _ => {}
             }
@@ -247,7 +250,9 @@ impl Link {
             Rule::Id => line.get("rid").map_or(is_possible || self.date.is_some(), |id| self.has_id(&id)),
             Rule::Date { is_exact } => is_possible && (has_url || !is_exact),
             Rule::Digest => has_digest && line.record_type() != RecordType::Revisit,
-            Rule::Latest { is_exact } => (has_url || !is_exact) && line.status().is_none_or(is_whole_success),
+            Rule::Latest { is_exact, is_empty } => {
+                (has_url || !is_exact) && line.status().is_none_or(|it| is_success(it, is_empty))
+            }
         }
     }
 
@@ -269,7 +274,7 @@ impl Link {
                         && (self.id.is_none() || id.is_none() || !self.digests.is_empty())
                 }
                 Rule::Digest => true,
-                Rule::Latest { .. } => {
+                Rule::Latest { is_empty, .. } => {
                     // A revisit that names nothing only stands for an earlier capture, which this search reaches.
                     let names =
                         ["WARC-Refers-To", "WARC-Refers-To-Date"].iter().any(|it| record.headers().get(it).is_some());
@@ -277,26 +282,16 @@ impl Link {
                         kind == Some(RecordType::Revisit) && !names && is_not_modified(record).unwrap_or(false);
                     !is_echo
                         && order(self.time).is_none_or(|it| it.is_le())
-                        && record.http().and_then(|http| http.status()).is_none_or(is_whole_success)
+                        && record.http().and_then(|http| http.status()).is_none_or(|it| is_success(it, is_empty))
+                        && !record.http().is_some_and(|http| http.is_partial())
                 }
             }
     }
 }
 
-fn is_whole_success(status: u16) -> bool {
-    (200..300).contains(&status) && status != 206
-}
-
-/// A digest of an unknown algorithm is compared by its text. Classic CDX may have dropped its label.
-fn is_same_digest(one: &str, other: &str) -> bool {
-    let is_unlabelled = |bare: &str, full: &str| full.split_once(':').is_some_and(|(_, hash)| hash == bare);
-    match (Digest::parse(one), Digest::parse(other)) {
-        (Some(one), Some(other)) => one == other,
-        _ => {
-            !one.ends_with(':')
-                && (one.eq_ignore_ascii_case(other) || is_unlabelled(one, other) || is_unlabelled(other, one))
-        }
-    }
+/// With `is_empty`, a success that has no content. Without it, any other.
+fn is_success(status: u16, is_empty: bool) -> bool {
+    (200..300).contains(&status) && matches!(status, 204 | 205) == is_empty
 }
 
 /// The date without its fraction of a second, which most indexes do not store.

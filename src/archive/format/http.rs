@@ -39,6 +39,18 @@ impl Http {
         i64::try_from(size).ok()?.checked_sub(self.0.get("Content-Length")?.parse().ok()?)
     }
 
+    /// Whether this is a 304, or a 206 that does not say that its range is the whole entity.
+    pub(in crate::archive) fn is_partial(&self) -> bool {
+        let is_whole = || {
+            let range = self.0.get("Content-Range")?.trim_start_matches(|it: char| !it.is_ascii_digit());
+            let ((first, last), size) =
+                range.split_once('/').and_then(|(it, size)| Some((it.split_once('-')?, size)))?;
+            let number = |text: &str| text.trim().parse::<u64>().ok();
+            Some(number(first)? == 0 && number(last)?.checked_add(1)? == number(size)?)
+        };
+        self.status() == Some(304) || (self.status() == Some(206) && is_whole() != Some(true))
+    }
+
     /// Where a redirect from `url` leads.
     pub(in crate::archive) fn redirect(&self, url: &str) -> Option<String> {
         let target = self.0.get("Location").filter(|_| matches!(self.status(), Some(300..=303 | 305..400)))?;
