@@ -12,7 +12,8 @@ use std::ops::Range;
 ///
 /// let error = Indexer::new().index("a.warc", &b"WARC/1.1\r\nWARC-Ty"[..]).next().unwrap().unwrap_err();
 /// assert!(matches!(error.kind(), ErrorKind::Truncated));
-/// assert_eq!(error.to_string(), "a.warc: offset 0: the record is truncated: the file ends inside it");
+/// assert!(error.to_string().starts_with("a.warc: offset 0: the record is truncated"));
+/// assert_eq!(error.skipped(), Some(0..17));
 /// ```
 #[derive(Debug, thiserror::Error)]
 #[error("{}{}{}", .0.place(), .0.kind, .0.loss())]

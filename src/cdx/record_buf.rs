@@ -13,8 +13,8 @@ use std::net::IpAddr;
 /// end, which [`legend`](Record::legend) then shows. A delimiter or a line break in a value is
 /// percent-encoded, and `-` or empty text makes the column absent.
 ///
-/// Where the legend has both `V` and `v`, a new offset goes into `V` and makes `v` absent, since that told of the old
-/// place. [`set_uncompressed_offset`](Self::set_uncompressed_offset) can then give it its new value.
+/// Where the legend has both `V` and `v`, `set_offset` sets `V` alone. A plain archive is read at `v`, so give that its
+/// new value with [`set_uncompressed_offset`](Self::set_uncompressed_offset).
 ///
 /// `FromStr` takes a legend and a line, as in a file. For a line alone, use [`parse`](Self::parse).
 ///
@@ -130,12 +130,7 @@ impl RecordBuf {
         if let Some(flags) = RobotFlags::parse(text).filter(|_| slot == Slot::RobotFlags) {
             return self.set(Field::ROBOT_FLAGS, flags);
         }
-        let field = self.legend().field_of(slot);
-        // A plain archive is read at `v`, which must not go on pointing to the old place.
-        if slot == Slot::Offset && field != Field::UNCOMPRESSED_OFFSET && self.offset() != text.parse().ok() {
-            self.remove(Field::UNCOMPRESSED_OFFSET);
-        }
-        self.put_column(field, text);
+        self.put_column(self.legend().field_of(slot), text);
         self
     }
 

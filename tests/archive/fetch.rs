@@ -249,11 +249,11 @@ fn another_capture_of_the_url_is_a_stale_offset_unless_something_vouches_for_it(
 }
 
 #[test]
-fn a_line_whose_offset_was_set_is_fetched_there_though_it_had_two() {
+fn a_line_with_two_offsets_is_fetched_where_both_were_set() {
     let (old, new) = (Warc::response(URL, "old").bytes(), Warc::response(URL, "new").bytes());
     let mut line: cdxkit::cdx::RecordBuf = format!(" CDX b a V v g\n20240102030405 {URL} 7 0 a").parse().unwrap();
-    assert_eq!(line.set_offset(7).uncompressed_offset(), Some(0));
-    assert_eq!(line.set_offset(old.len() as u64).uncompressed_offset(), None);
+    assert_eq!(line.set_offset(old.len() as u64).uncompressed_offset(), Some(0));
+    line.set_uncompressed_offset(old.len() as u64);
     let line = format!("{}\n{line}", line.legend());
     assert_eq!(read(holding([old, new].concat()).fetch(&only_record(&line)).unwrap().payload()).unwrap(), b"new");
 }
