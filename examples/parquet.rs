@@ -57,7 +57,7 @@ fn run(args: &Args) -> common::Result {
     if let Some(input) = args.inputs.iter().find(|it| common::replaces(it, args.output.as_deref())) {
         return Err(format!("the output would replace input from {}; write to another name", input.display()).into());
     }
-    let mut output = Output::create(args.output.as_deref())?;
+    let mut output = Output::create(args.output.as_deref())?.sync_in_background();
     let result = match &args.to {
         Some(format) => to_index(args, format.clone(), &mut output),
         None => to_table(args, &mut output),

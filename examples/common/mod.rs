@@ -184,6 +184,10 @@ impl Output {
         path.filter(|path| !is_standard(path)).map(OutputFile::create).transpose().map(Self)
     }
 
+    pub fn sync_in_background(self) -> Self {
+        Self(self.0.map(OutputFile::sync_in_background))
+    }
+
     pub fn commit(mut self) -> io::Result<()> {
         self.flush()?;
         self.0.map_or(Ok(()), OutputFile::commit)

@@ -3,8 +3,14 @@
 use crate::source::with_path;
 use std::fs::{self, File};
 use std::io::{self, Write};
+use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, SyncSender};
+use std::thread::{self, JoinHandle};
 use tempfile::TempPath;
+
+/// A sync in the background is asked for each time that this much more has been written.
+const SYNC_BYTES: usize = 8 << 20;
 
 /// A file that appears under its name whole, or not at all.
 ///
@@ -30,6 +36,30 @@ pub struct OutputFile {
     file: File,
     hidden: Option<TempPath>,
     path: PathBuf,
+    /// What has been written since a sync in the background was last asked for; `None` if none is wanted.
+    unsynced: Option<usize>,
+    syncer: Option<Syncer>,
+}
+
+/// A thread that syncs a file on request, until that fails or this is dropped.
+#[derive(Debug)]
+struct Syncer {
+    requests: SyncSender<()>,
+    thread: AssertUnwindSafe<JoinHandle<io::Result<()>>>,
+}
+
+impl Syncer {
+    fn start(file: &File, path: &Path) -> io::Result<Self> {
+        let (file, path, (requests, received)) = (file.try_clone()?, path.to_owned(), mpsc::sync_channel(1));
+        let thread = thread::Builder::new().spawn(move || received.iter().try_for_each(|()| sync(&file, &path)))?;
+        Ok(Self { requests, thread: AssertUnwindSafe(thread) })
+    }
+
+    /// The system reports a lost write only once, so the last sync would not tell of one that this thread has seen.
+    fn finish(self) -> io::Result<()> {
+        drop(self.requests);
+        self.thread.0.join().unwrap_or_else(|cause| panic::resume_unwind(cause))
+    }
 }
 
 impl OutputFile {
@@ -46,7 +76,13 @@ impl OutputFile {
     fn begin(path: &Path) -> io::Result<Self> {
         let existing = fs::metadata(path).ok();
         if existing.as_ref().is_some_and(|it| !it.is_file()) {
-            return Ok(Self { file: File::create(path)?, hidden: None, path: path.into() });
+            return Ok(Self {
+                file: File::create(path)?,
+                hidden: None,
+                path: path.into(),
+                unsynced: None,
+                syncer: None,
+            });
         }
         // A link stays a link, and the file that it leads to is replaced.
         let path = destination(path)?;
@@ -57,7 +93,27 @@ impl OutputFile {
         if let Some(existing) = existing {
             file.set_permissions(existing.permissions())?;
         }
-        Ok(Self { file, hidden: Some(hidden), path })
+        Ok(Self { file, hidden: Some(hidden), path, unsynced: None, syncer: None })
+    }
+
+    /// Lets a thread bring a large file to the disk while it is written, so that [`commit`](Self::commit) has little
+    /// to wait for. A failure of that thread is an error of `commit`.
+    #[must_use]
+    pub fn sync_in_background(mut self) -> Self {
+        self.unsynced = self.hidden.is_some().then_some(0);
+        self
+    }
+
+    fn count_written(&mut self, bytes: usize) {
+        let Some(unsynced) = &mut self.unsynced else { return };
+        *unsynced += bytes;
+        if *unsynced >= SYNC_BYTES {
+            *unsynced = 0;
+            // Without a thread, `commit` syncs it all.
+            self.syncer = self.syncer.take().or_else(|| Syncer::start(&self.file, &self.path).ok());
+            // A request that is still waiting covers these bytes too.
+            self.syncer.iter().for_each(|syncer| _ = syncer.requests.try_send(()));
+        }
     }
 
     /// Gives the file its name. The bytes are on the disk before that, and the name before this returns.
@@ -65,7 +121,8 @@ impl OutputFile {
     /// # Errors
     ///
     /// If it cannot be synced or renamed, and what stood at the path then stays; or if its folder cannot be synced.
-    pub fn commit(self) -> io::Result<()> {
+    pub fn commit(mut self) -> io::Result<()> {
+        self.syncer.take().map_or(Ok(()), Syncer::finish)?;
         self.sync()?;
         drop(self.file);
         let Some(hidden) = self.hidden else { return Ok(()) };
@@ -105,7 +162,9 @@ fn sync(file: &File, path: &Path) -> io::Result<()> {
 
 impl Write for OutputFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes).map_err(|error| with_path(error, &self.path))
+        let written = self.file.write(bytes).map_err(|error| with_path(error, &self.path))?;
+        self.count_written(written);
+        Ok(written)
     }
 
     fn flush(&mut self) -> io::Result<()> {
