@@ -85,3 +85,36 @@ fn a_writer_that_has_failed_does_not_finish() {
     assert!(matches!(writer.write(&Capture::default()).unwrap_err().kind(), ErrorKind::Io(_)));
     assert!(matches!(writer.finish().unwrap_err().kind(), ErrorKind::AlreadyFailed));
 }
+
+#[test]
+fn text_that_compresses_poorly_comes_back_from_small_pages() {
+    let (mut random, mut all) = (generate::Random(5), captures(&generate::cdx(4, 2500)));
+    for (number, capture) in all.iter_mut().enumerate() {
+        let digest = random.text(b"ABCDEFGHIJKLMNOPQRSTUVWXYZ234567", 600, 600);
+        capture.set("digest", (number % 7 > 0).then_some(&*digest));
+    }
+    for compression in [Compression::Zstd, Compression::Gzip] {
+        let file = to_file(&ParquetBuilder::new().url_parts(false).compression(compression), &all);
+        assert_eq!(from_file(&file), all);
+        let reader = by_apache(&file);
+        assert!(reader.get_row_group(0).unwrap().get_column_page_reader(5).unwrap().count() > 15);
+        let digests = reader.into_iter().map(|row| row.unwrap().get_string(5).ok().cloned());
+        assert!(digests.eq(all.iter().map(|it| it.get("digest").map(String::from))));
+    }
+}
+
+#[test]
+fn a_file_that_is_synced_in_the_background_appears_whole_or_not_at_all() {
+    let (folder, piece) = (tempfile::tempdir().unwrap(), vec![b'a'; 9 << 20]);
+    let path = folder.path().join("table");
+    let [dropped, kept] = [(); 2].map(|()| {
+        let mut file = cdxkit::index::OutputFile::create(&path).unwrap().sync_in_background();
+        (0..2).for_each(|_| file.write_all(&piece).unwrap());
+        file
+    });
+    drop(dropped);
+    assert!(!path.exists());
+    kept.commit().unwrap();
+    assert!(std::fs::read(&path).unwrap() == piece.repeat(2));
+    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
+}

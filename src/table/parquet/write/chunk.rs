@@ -17,6 +17,8 @@ const PAGE_BYTES: usize = 256 << 10;
 const PAGE_ROWS: usize = 32 << 10;
 /// After a large page of which Snappy saves less than a tenth, as with digests, it is not tried on this many.
 const PAGES_NOT_TRIED: usize = 7;
+/// Gzip and Zstandard are faster on pages of this size, and lose nothing where values resemble only their neighbours.
+const SMALL_PAGE_BYTES: usize = 32 << 10;
 
 /// What the footer says of a chunk.
 pub(super) struct Summary {
@@ -33,6 +35,7 @@ pub(super) struct Workspace {
     compressor: Compressor,
     page: Vec<u8>,
     levels: Vec<u16>,
+    values: Vec<u8>,
     indices: Vec<u16>,
 }
 
@@ -42,6 +45,8 @@ struct Pages<'w> {
     out: &'w mut Vec<u8>,
     size: usize,
     not_to_try: usize,
+    /// The share of its bytes that the last large page kept, while the next pages are to be small.
+    share_of_large: Option<f64>,
 }
 
 /// Fills `out` with the pages for the column, which comes in one part for each sheet.
@@ -57,7 +62,8 @@ pub(super) fn encode(
     }
     out.clear();
     let dictionary = Dictionary::of(column, kind, &mut workspace.indices);
-    let (mut pages, mut bounds) = (Pages { workspace, compression, out, size: 0, not_to_try: 0 }, Bounds::default());
+    let mut pages = Pages { workspace, compression, out, size: 0, not_to_try: 0, share_of_large: None };
+    let mut bounds = Bounds::default();
     if let Some(Dictionary { entries }) = &dictionary {
         bounds.widen(kind, entries.iter().copied());
         pages.workspace.page.clear();
@@ -69,21 +75,16 @@ pub(super) fn encode(
         let parts;
         (parts, rest) = rest.split_at(parts_in_page(rest, dictionary.is_some()));
         let rows = parts.iter().map(|cells| cells.marks.len()).sum();
-        let values = pages.begin_with_levels(parts, rows);
-        let Workspace { page, indices, .. } = pages.workspace;
+        let values = rows - parts.iter().map(|cells| count(cells, Mark::Null)).sum::<usize>();
         if let Some(dictionary) = &dictionary {
+            pages.begin_with_levels(parts, rows, values);
+            let Workspace { page, indices, .. } = pages.workspace;
             page.push(dictionary.width());
             hybrid::push(page, &indices[values_before..][..values], dictionary.width());
             pages.finish(page_type::DATA, encoding::RLE_DICTIONARY, rows)?;
         } else {
-            for cells in parts {
-                match count(cells, Mark::Repeat) {
-                    0 => page.extend_from_slice(&cells.data),
-                    _ => cells.values(kind).flatten().for_each(|value| push_plain(page, kind, value)),
-                }
-                bounds.widen(kind, cells.stored(kind));
-            }
-            pages.finish(page_type::DATA, encoding::PLAIN, rows)?;
+            parts.iter().for_each(|cells| bounds.widen(kind, cells.stored(kind)));
+            pages.add_plain(parts, kind, rows, values)?;
         }
         (values_before, nulls) = (values_before + values, nulls + rows - values);
     }
@@ -114,23 +115,72 @@ fn push_plain(page: &mut Vec<u8>, kind: Kind, value: &[u8]) {
     page.extend_from_slice(value);
 }
 
+/// Starts a page with its levels, which `push` appends, after their length.
+fn begin(page: &mut Vec<u8>, push: impl FnOnce(&mut Vec<u8>)) {
+    page.clear();
+    page.extend_from_slice(&[0; 4]);
+    push(page);
+    let length = page.len() as u32 - 4;
+    page[..4].copy_from_slice(&length.to_le_bytes());
+}
+
 impl Pages<'_> {
-    /// Starts a page with which of its rows have a value, and says how many do.
-    fn begin_with_levels(&mut self, parts: &[&Cells], rows: usize) -> usize {
+    /// After a large page that compresses poorly, pages are small for as long as they do about as well.
+    fn add_plain(&mut self, parts: &[&Cells], kind: Kind, rows: usize, values: usize) -> Result<(), ErrorKind> {
+        let (stored_before, size_before) = (self.out.len(), self.size);
+        match self.share_of_large {
+            Some(_) => self.add_small(parts, kind, rows)?,
+            None => self.add_large(parts, kind, rows, values)?,
+        }
+        let share = (self.out.len() - stored_before) as f64 / (self.size - size_before) as f64;
+        self.share_of_large = match self.share_of_large {
+            Some(large) => (share <= large * 1.03).then_some(large),
+            None => (share > 1.0 / 3.0 && self.compression != Compression::Snappy).then_some(share),
+        };
+        Ok(())
+    }
+
+    fn add_large(&mut self, parts: &[&Cells], kind: Kind, rows: usize, values: usize) -> Result<(), ErrorKind> {
+        self.begin_with_levels(parts, rows, values);
+        let page = &mut self.workspace.page;
+        for cells in parts {
+            match count(cells, Mark::Repeat) {
+                0 => page.extend_from_slice(&cells.data),
+                _ => cells.values(kind).flatten().for_each(|value| push_plain(page, kind, value)),
+            }
+        }
+        self.finish(page_type::DATA, encoding::PLAIN, rows)
+    }
+
+    fn add_small(&mut self, parts: &[&Cells], kind: Kind, mut rows: usize) -> Result<(), ErrorKind> {
+        let mut rest = parts.iter().flat_map(|cells| cells.values(kind));
+        while rows > 0 {
+            let Workspace { page, levels, values, .. } = self.workspace;
+            levels.clear();
+            values.clear();
+            while values.len() < SMALL_PAGE_BYTES && levels.len() < rows {
+                let value = rest.next().flatten().inspect(|value| push_plain(values, kind, value));
+                levels.push(value.is_some().into());
+            }
+            begin(page, |page| hybrid::push(page, levels, 1));
+            page.extend_from_slice(values);
+            let count = levels.len();
+            self.finish(page_type::DATA, encoding::PLAIN, count)?;
+            rows -= count;
+        }
+        Ok(())
+    }
+
+    /// Starts a page with which of its rows have a value.
+    fn begin_with_levels(&mut self, parts: &[&Cells], rows: usize, values: usize) {
         let Workspace { page, levels, .. } = self.workspace;
-        let nulls: usize = parts.iter().map(|cells| count(cells, Mark::Null)).sum();
-        page.clear();
-        page.extend_from_slice(&[0; 4]);
-        if nulls == 0 || nulls == rows {
-            hybrid::push_run(page, (nulls == 0).into(), rows, 1);
+        if values == 0 || values == rows {
+            begin(page, |page| hybrid::push_run(page, (values == rows).into(), rows, 1));
         } else {
             levels.clear();
             parts.iter().for_each(|cells| levels.extend(cells.marks.iter().map(|&it| u16::from(it != Mark::Null))));
-            hybrid::push(page, levels, 1);
+            begin(page, |page| hybrid::push(page, levels, 1));
         }
-        let length = page.len() as u32 - 4;
-        page[..4].copy_from_slice(&length.to_le_bytes());
-        rows - nulls
     }
 
     fn finish(&mut self, page_type: i32, encoding: i32, count: usize) -> Result<(), ErrorKind> {
