@@ -1,8 +1,10 @@
 //! CDXJ to Parquet by the `parquet` example, beside Polars and DuckDB, all on two threads and with the same columns.
 //!
 //! The example is built first, so that this package needs no Arrow. `cargo bench --bench parquet -- zstd` chooses the
-//! compressions; the default is snappy.
+//! compressions; the default is snappy. `--features apache` adds the same conversion through Apache's page writer.
 
+#[cfg(feature = "apache")]
+mod parquet_apache;
 mod support;
 
 use cdxkit::surt::Profile;
@@ -16,6 +18,8 @@ use support::generate::Random;
 const INPUT_BYTES: usize = 800_000_000;
 const PASSES: usize = 3;
 const THREADS: &str = "2";
+/// With this argument the benchmark is the program that uses Apache's writer, which so starts as fresh as the others.
+const AS_APACHE: &str = "--as-apache";
 const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
 
 /// A line as Common Crawl writes it, of a crawl with 100 segments of 900 archives.
@@ -110,13 +114,22 @@ fn peak_memory(example: &Path, input: &Path, times: usize) -> u64 {
 }
 
 fn main() {
+    #[cfg(feature = "apache")]
+    if let [_, flag, input, output, compression] = &Vec::from_iter(std::env::args())[..]
+        && flag == AS_APACHE
+    {
+        return parquet_apache::convert(input.as_ref(), output.as_ref(), compression, THREADS.parse().unwrap());
+    }
     let (example, folder) = (build_example(), tempfile::tempdir().unwrap());
     let input = folder.path().join("input.cdxj");
     write_input(&input).unwrap();
     let chosen = Vec::from_iter(std::env::args().skip(1).filter(|argument| !argument.starts_with('-')));
     for compression in if chosen.is_empty() { vec!["snappy".into()] } else { chosen } {
-        let names = ["cdxkit", "polars", "duckdb", "cdxkit-with-url-parts"];
-        let (outputs, mut fastest) = (names.map(|name| folder.path().join(name)), [Duration::MAX; 4]);
+        let mut names = vec!["cdxkit", "polars", "duckdb"];
+        names.extend(cfg!(feature = "apache").then_some("apache"));
+        names.push("cdxkit-with-url-parts");
+        let outputs = Vec::from_iter(names.iter().map(|name| folder.path().join(name)));
+        let mut fastest = vec![Duration::MAX; names.len()];
         for at in (0..PASSES).flat_map(|_| 0..names.len()) {
             _ = fs::remove_file(&outputs[at]);
             let start = Instant::now();
@@ -124,6 +137,10 @@ fn main() {
                 let mut command = Command::new(&example);
                 command.arg(&input).arg("-o").arg(&outputs[at]).args((at == 0).then_some("--no-url-parts"));
                 printed(command.args(["--threads", THREADS, "--compression", &compression]));
+                start.elapsed()
+            } else if names[at] == "apache" {
+                let mut command = Command::new(std::env::current_exe().unwrap());
+                printed(command.arg(AS_APACHE).arg(&input).arg(&outputs[at]).arg(&compression));
                 start.elapsed()
             } else {
                 // An engine times itself, without its start, and unlike the example does not wait for the disk.
@@ -133,9 +150,12 @@ fn main() {
             };
             fastest[at] = fastest[at].min(time);
         }
-        let digests = printed(engine().arg("digest").args(&outputs[..3]));
-        assert!(digests.lines().eq([digests.lines().next().unwrap(); 3]), "the tables differ:\n{digests}");
-        for ((name, output), time) in names.iter().zip(&outputs).zip(fastest) {
+        let digests = printed(engine().arg("digest").args(&outputs[..names.len() - 1]));
+        assert!(
+            digests.lines().eq(vec![digests.lines().next().unwrap(); names.len() - 1]),
+            "the tables differ:\n{digests}"
+        );
+        for ((name, output), time) in names.iter().zip(&outputs).zip(&fastest) {
             let (size, ratio) = (output.metadata().unwrap().len() / 1_000_000, time.div_duration_f64(fastest[0]));
             println!("ratio parquet/{compression}: cdxkit is {ratio:.2}x {name} ({time:.2?}, {size} MB)");
         }
