@@ -80,3 +80,36 @@ fn polars_exchanges_tables() {
 fn spark_exchanges_tables() {
     exchange("spark", ["string", "timestamp", "smallint", "int", "bigint"]);
 }
+
+#[test]
+#[ignore = "needs DuckDB and ../shared"]
+fn a_selection_of_locations_by_duckdb_becomes_an_index_to_fetch_from() {
+    const URL: &str = "http://www.iana.org/about";
+    const QUERY: &str =
+        "import duckdb, sys; duckdb.connect(config={'autoinstall_known_extensions': False}).sql(sys.argv[1])";
+    let run = |name, args: &[&dyn AsRef<std::ffi::OsStr>]| {
+        let ran = support::example(name, args, b"");
+        assert_eq!(ran.status, 0, "{name}: {}", ran.stderr);
+        ran.stdout
+    };
+    let (whole, archives) = (support::shared("corpus/indexes/iana.cdxj"), support::shared("corpus/archives"));
+    let folder = tempfile::tempdir().unwrap();
+    let [table, found, unsorted, index] =
+        ["all.parquet", "found.parquet", "unsorted.cdxj", "index.cdxj"].map(|name| folder.path().join(name));
+    run("parquet", &[&whole, &"-o", &table]);
+    for time in [", fetch_time", ""] {
+        let query = format!(
+            "COPY (SELECT url, warc_filename, warc_record_offset, warc_record_length{time} FROM 'all.parquet'
+            WHERE fetch_status = 200 ORDER BY warc_record_length) TO 'found.parquet'"
+        );
+        let mut python = Command::new(support::peer("engines/bin/python"));
+        assert!(python.args(["-c", QUERY, &query]).current_dir(folder.path()).status().unwrap().success());
+        run("parquet", &[&found, &"--to", &"cdxj", &"-o", &unsorted]);
+        run("sort", &[&unsorted, &"-o", &index]);
+        let record = run("fetch", &[&index, &URL, &"--archives", &archives]);
+        assert!(record.starts_with(b"WARC/1.0\r\n"));
+        assert_eq!(record, run("fetch", &[&whole, &URL, &"--archives", &archives]));
+        let payload = run("fetch", &[&index, &URL, &"--archives", &archives, &"--payload"]);
+        assert!(String::from_utf8(payload).unwrap().contains("Internet Assigned Numbers Authority"));
+    }
+}
