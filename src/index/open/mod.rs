@@ -2,10 +2,12 @@
 
 mod catalog;
 mod found;
+mod gaps;
 mod head;
 mod opener;
 mod shared_shards;
 
 pub(crate) use catalog::{Catalog, NEEDS_SHARDS, Stream};
 pub(crate) use found::{FoundIndex, IndexBytes, IndexKind};
+pub(crate) use gaps::is_gap;
 pub use opener::{Indexes, NamedIndex, Opener};

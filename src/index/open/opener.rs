@@ -2,6 +2,7 @@
 
 use super::catalog::{Catalog, Stream};
 use super::found::{FoundIndex, IndexKind};
+use super::gaps::find_gaps;
 use crate::cdx::Legend;
 use crate::index::zipnum::Blocks;
 use crate::index::{Error, ErrorKind};
@@ -93,14 +94,46 @@ impl Opener {
         self.open(&name, |catalog| catalog.add_stored(&name, Arc::new(storage)).map(|()| None))
     }
 
+    /// Whether reading the input at `path` reads `file`: as an index, a package, or a part of a ZipNum set.
+    ///
+    /// It tells a program whether its output would destroy its input. If `file` exists, the input is opened for this.
+    #[must_use]
+    pub fn reads(&self, path: impl AsRef<Path>, file: impl AsRef<Path>) -> bool {
+        let path = path.as_ref();
+        let Some(file) = file.as_ref().canonicalize().ok().filter(|file| file.is_file()) else { return false };
+        let is_file = |name: &Path| name.canonicalize().is_ok_and(|name| name == file);
+        // A pipe would lose what is read of it here.
+        if is_file(path) || !path.is_file() && !path.is_dir() {
+            return is_file(path);
+        }
+        let mut catalog = self.catalog();
+        let failure = catalog.add_path(path).err();
+        let mut names = catalog.package_names;
+        names.extend(catalog.skipped.iter().chain(&failure).map(|error| error.file().to_owned()));
+        for FoundIndex { name, kind, .. } in catalog.found {
+            names.push(name);
+            if let IndexKind::ZipNum(_, shards) = kind {
+                names.extend(shards.display_names());
+                names.push(shards.table_name);
+            }
+        }
+        names.iter().any(|name| is_file(Path::new(name)))
+    }
+
+    fn catalog(&self) -> Catalog {
+        let mut catalog = Catalog::new(self.limits);
+        catalog.has_legend = self.legend.is_some();
+        catalog
+    }
+
     fn open<'a>(
         &self,
         name: &str,
         add: impl FnOnce(&mut Catalog) -> Result<Option<Stream<'a>>, Error>,
     ) -> Result<Indexes<'a>, Error> {
-        let mut catalog = Catalog::new(self.limits);
-        catalog.has_legend = self.legend.is_some();
+        let mut catalog = self.catalog();
         let stream = add(&mut catalog)?.map(|stream| (name.to_owned(), Content::Stream(stream), false));
+        let gaps = find_gaps(&mut catalog.found)?;
         let found = catalog.found.into_iter().map(|FoundIndex { name, kind, package, .. }| {
             let is_whole_file = package.is_none() && matches!(kind, IndexKind::Lines { .. });
             (name, Content::Found(kind), !is_whole_file)
@@ -108,13 +141,14 @@ impl Opener {
         let indexes = stream.into_iter().chain(found);
         let indexes =
             indexes.map(|(name, content, is_part)| Ok(NamedIndex { name, content, is_part, opener: self.clone() }));
-        Ok(Indexes(catalog.skipped.into_iter().map(Err).chain(indexes).collect::<Vec<_>>().into_iter()))
+        Ok(Indexes(catalog.skipped.into_iter().chain(gaps).map(Err).chain(indexes).collect::<Vec<_>>().into_iter()))
     }
 }
 
 /// The indexes of one input, in the order of their paths.
 ///
-/// Before them comes an error for each file of a folder that was refused; the rest can still be read.
+/// Before them comes an error for each file of a folder that was refused, and for each part of a ZipNum shard that
+/// none of the input's summaries lists. The rest can still be read.
 #[derive(Debug, Default)]
 #[must_use]
 pub struct Indexes<'a>(vec::IntoIter<Result<NamedIndex<'a>, Error>>);

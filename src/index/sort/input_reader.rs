@@ -3,9 +3,10 @@
 use super::error::Error;
 use super::headers::OutputHeaders;
 use super::options::Options;
+use super::output::Output;
 use super::queue::Queued;
 use super::report::{Event, Report};
-use crate::index::open::{NEEDS_SHARDS, Stream};
+use crate::index::open::{NEEDS_SHARDS, Stream, is_gap};
 use crate::index::zipnum::is_summary;
 use crate::index::{self, Opener};
 use crate::read::{self, ErrorKind, Inflaters};
@@ -26,6 +27,8 @@ pub(super) struct InputReader<'a> {
     bytes_told: u64,
     /// The file that the output will replace.
     replaced: Option<PathBuf>,
+    /// The folder in which the output will replace a ZipNum set.
+    set_folder: Option<PathBuf>,
     loss: Option<Error>,
 }
 
@@ -47,9 +50,21 @@ impl Read for CountedStream<'_> {
 }
 
 impl<'a> InputReader<'a> {
-    pub(super) fn new(options: &'a Options, replaced: Option<PathBuf>, notify: &'a mut dyn FnMut(Event<'_>)) -> Self {
+    pub(super) fn new(options: &'a Options, output: &Output<'_>, notify: &'a mut dyn FnMut(Event<'_>)) -> Self {
         let (headers, bytes) = Default::default();
-        Self { options, notify, headers, records: 0, bad_lines: 0, bytes, bytes_told: 0, replaced, loss: None }
+        let (replaced, set_folder) = (output.replaced(), output.set_folder());
+        Self {
+            options,
+            notify,
+            headers,
+            records: 0,
+            bad_lines: 0,
+            bytes,
+            bytes_told: 0,
+            replaced,
+            set_folder,
+            loss: None,
+        }
     }
 
     pub(super) fn opener(&self) -> Opener {
@@ -67,13 +82,16 @@ impl<'a> InputReader<'a> {
             Queued::Failed(error) => return Err(not_opened(error)),
             Queued::Skipped(error) => {
                 (self.notify)(Event::Skipped { error: &error });
-                return match self.replaced_at(Path::new(error.file())) {
+                return match self.replaced_at(Path::new(error.file())).or_else(|| self.replaced_set(&error)) {
                     Some(path) => Err(Error::WouldLoseLines { input: error.file().into(), path }),
                     None => Ok(None),
                 };
             }
         };
-        if let Some(path) = path.as_deref().filter(|_| index.is_in_container()).and_then(|it| self.replaced_at(it)) {
+        // A container in a folder is known by the start of its index's name.
+        let containers =
+            path.as_deref().into_iter().chain(path.iter().flat_map(|_| Path::new(index.name()).ancestors()));
+        if let Some(path) = containers.filter(|_| index.is_in_container()).find_map(|it| self.replaced_at(it)) {
             return Err(Error::WouldReplaceContainer { path });
         }
         let name = index.name().to_owned();
@@ -85,6 +103,12 @@ impl<'a> InputReader<'a> {
     /// The file that the output will replace, if `path` leads to it.
     fn replaced_at(&self, path: &Path) -> Option<PathBuf> {
         self.replaced.clone().filter(|replaced| path.canonicalize().is_ok_and(|path| path == *replaced))
+    }
+
+    /// The output's folder, if `error` is about a gap in a shard there, whatever the names of the two sets.
+    fn replaced_set(&self, error: &index::Error) -> Option<PathBuf> {
+        let folder = Path::new(".").join(error.file()).parent()?.canonicalize().ok()?;
+        self.set_folder.clone().filter(|own| is_gap(error) && *own == folder)
     }
 
     /// Gives the next record's line to `take`. `None` at the end of the input.

@@ -69,6 +69,11 @@ impl<'a> Output<'a> {
         path.ok().filter(|path| path.metadata().is_ok_and(|it| it.is_file() && it.len() > 0))
     }
 
+    /// The canonical path of the folder in which this output would replace a ZipNum set.
+    pub(super) fn set_folder(&self) -> Option<PathBuf> {
+        if let Place::ZipNum(folder, _) = &self.place { folder.canonicalize().ok() } else { None }
+    }
+
     pub(super) fn open(self, options: &Options) -> Result<OpenOutput<'a>, Error> {
         let gzip = self.is_gzip.then(|| Box::new(Gzip::new(options.gzip_threads())));
         let target = match self.place {

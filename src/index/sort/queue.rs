@@ -7,7 +7,7 @@ use std::path::PathBuf;
 pub(super) enum Queued<'a> {
     /// An index, and the path of the input that it is in.
     Index(Box<NamedIndex<'a>>, Option<PathBuf>),
-    /// A file of a folder that was refused.
+    /// A file of a folder that was refused, or a part of a shard that no summary lists.
     Skipped(index::Error),
     Failed(index::Error),
 }

@@ -28,7 +28,7 @@ pub enum Event<'a> {
         /// What `records` will be at the end.
         total: u64,
     },
-    /// A file of a folder was refused, and is left out.
+    /// A refused file of a folder is left out, or a part of a ZipNum shard that no summary lists.
     #[non_exhaustive]
     Skipped {
         /// Which file, and why.

@@ -144,7 +144,7 @@ impl Sorter {
         output: Output<'_>,
         notify: &mut dyn FnMut(Event<'_>),
     ) -> Result<Report, Error> {
-        let mut input_reader = InputReader::new(&self.options, output.replaced(), notify);
+        let mut input_reader = InputReader::new(&self.options, &output, notify);
         let inputs = queue(inputs, input_reader.opener());
         let sink = output.open(&self.options)?;
         let runs = pool::runs(&self.options, |pool| {
@@ -167,7 +167,7 @@ impl Sorter {
         output: Output<'_>,
         notify: &mut dyn FnMut(Event<'_>),
     ) -> Result<Report, Error> {
-        let mut input_reader = InputReader::new(&self.options, output.replaced(), notify);
+        let mut input_reader = InputReader::new(&self.options, &output, notify);
         let (mut sink, mut inputs) = (output.open(&self.options)?, queue(inputs, input_reader.opener()).peekable());
         let (mut spool, mut runs) = (Spool::new(&self.options), Vec::new());
         while inputs.peek().is_some() {

@@ -6,6 +6,7 @@ use crate::index::{Error, ErrorKind};
 use crate::source::{Source, Storage, Window, confined};
 use std::collections::HashMap;
 use std::io::{self, Read};
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 /// The shards of one set. Each is opened when it is first needed.
@@ -14,6 +15,8 @@ pub(crate) struct Shards {
     /// The summary's folder, as the storage names it and as errors do.
     folder: String,
     display_folder: String,
+    /// The name that the `.loc` file has or would have, as errors give it.
+    pub(crate) table_name: String,
     shards: Vec<Shard>,
 }
 
@@ -60,7 +63,8 @@ impl Shards {
             };
             Shard { candidates, opened: OnceLock::new() }
         });
-        Ok(Self { shards: shards.collect(), storage, folder: folder.into(), display_folder })
+        let table_name = format!("{display_folder}{table_name}");
+        Ok(Self { shards: shards.collect(), storage, folder: folder.into(), display_folder, table_name })
     }
 
     /// Every name that a shard may have, as errors would give it.
@@ -76,6 +80,16 @@ impl Shards {
     /// The size of a shard that has been opened.
     pub(crate) fn size(&self, shard: u32) -> Option<u64> {
         self.shards[shard as usize].opened.get().map(|opened| opened.size)
+    }
+
+    /// The size of a shard, which is left open.
+    pub(crate) fn open_size(&self, shard: u32) -> io::Result<u64> {
+        self.open(shard).map(|opened| opened.size)
+    }
+
+    /// A part of a shard as it is stored. The shard is left open.
+    pub(crate) fn stream(&self, shard: u32, range: Range<u64>) -> io::Result<impl Read> {
+        self.open(shard).map(|opened| Window::new(opened.source.clone(), range))
     }
 
     pub(crate) fn count(&self) -> u32 {
