@@ -5,6 +5,7 @@ use crate::cdxj::aliases::ALIASES;
 use crate::cdxj::{Value, members};
 use crate::record::extras;
 use crate::row::{Dialect, Slot};
+use crate::surt;
 use crate::value::number;
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -86,6 +87,9 @@ impl<'r> Fields<'r> {
         match Slot::named(name) {
             // A member may hold a dash, which the record takes for no value.
             Some(slot) => self.common(slot).or_else(|| members::get(&self.record.row, name)),
+            None if name == extras::RECORD_TYPE => {
+                self.record.get(name).or_else(|| Some(self.record.record_type().as_str().to_owned().into()))
+            }
             None => self.record.get(name),
         }
     }
@@ -95,6 +99,11 @@ impl<'r> Fields<'r> {
         match row.text(slot) {
             Some(text) if slot == Slot::Timestamp && (row.flags.unix_time || !number::is_digits(text.as_bytes())) => {
                 Some(row.timestamp().map_or(text.into(), |time| time.spell_digits(14).as_str().to_owned().into()))
+            }
+            Some(text) if slot == Slot::Key && row.flags.dialect == Dialect::OpenWayback => {
+                let mut key = String::new();
+                surt::respell_from_openwayback(text, &mut key);
+                Some(key.into())
             }
             Some(text) => Some(text.into()),
             None => (row.flags.dialect == Dialect::Cdx && letters.has_column(slot)).then_some("-".into()),

@@ -15,6 +15,7 @@ const REGEX_LENGTH: usize = 8 << 10;
 /// The field has to contain the text, or with `=` to equal it, or with `~` to begin with a match of it as a regular
 /// expression. `!` inverts the test. A field goes by its name in CDXJ, or by the Wayback server's `original`,
 /// `mimetype` or `statuscode`. A missing field is empty, and with no field the whole line is tested.
+/// Every record has a `recordType`, such as `response` or `revisit`.
 ///
 /// Regular expressions run in linear time, so they have no look-around and no back-references.
 ///
@@ -44,6 +45,16 @@ impl Filter {
     /// Whether the record passes.
     pub fn matches(&self, record: &Record<'_>) -> bool {
         self.admits(Fields { record, resolution: &Resolution::NotAsked })
+    }
+
+    /// The field that it tests, by its name in CDXJ, or `None` for the whole line.
+    pub fn field(&self) -> Option<&str> {
+        self.field.as_deref()
+    }
+
+    /// Whether the record has what is tested. If none has, the field's name may be a mistake.
+    pub fn applies_to(&self, record: &Record<'_>) -> bool {
+        self.field().is_none_or(|name| Fields { record, resolution: &Resolution::NotAsked }.text(name).is_some())
     }
 
     pub(super) fn admits(&self, fields: Fields<'_>) -> bool {
