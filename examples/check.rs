@@ -3,6 +3,7 @@
 mod common;
 
 use cdxkit::check::{Checker, Findings, Report};
+use cdxkit::index::Opener;
 use clap::Parser;
 use common::Output;
 use std::io::{self, BufWriter, Write};
@@ -39,9 +40,10 @@ fn main() -> ExitCode {
 }
 
 fn check(args: Args) -> common::Result {
+    let opener = args.legend.clone().into_iter().fold(Opener::new(), Opener::legend);
     let checker =
         args.legend.into_iter().fold(Checker::new().keys(!args.no_keys).repeats(args.repeats), Checker::legend);
-    let mut output = BufWriter::new(Output::create(args.output.as_deref())?);
+    let mut output = BufWriter::new(Output::for_report(args.output.as_deref(), &opener, &args.inputs)?);
     for path in &args.inputs {
         let spinner = common::spinner(path);
         let opened = if common::is_standard(path) { Ok(checker.stream(io::stdin())) } else { checker.path(path) };

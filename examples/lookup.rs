@@ -3,13 +3,14 @@
 mod common;
 
 use cdxkit::api::{self, Reply, Request};
+use cdxkit::index::Opener;
 use cdxkit::read::Lines;
 use cdxkit::surt::{Match, Profile};
 use cdxkit::value::Timestamp;
 use cdxkit::{Index, IndexBuilder, Query};
 use clap::Parser;
 use common::Output;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 use std::ffi::OsString;
 use std::io::{BufWriter, Write};
@@ -20,6 +21,9 @@ use std::sync::mpsc::{self, SyncSender};
 /// Input is read ahead in parcels of about this many bytes, and at most `PARCELS` of them wait.
 const PARCEL: usize = 64 << 10;
 const PARCELS: usize = 64;
+/// Request keys are searched for after at most this many misses, and this many lines are read each time.
+const PROBES: usize = 32;
+const PROBED_LINES: usize = 200;
 
 /// Prints the stored lines of the captures of each URL, or the reply of a CDX server to a query.
 ///
@@ -65,6 +69,12 @@ impl Args {
         self.profile.into_iter().fold(IndexBuilder::new(), IndexBuilder::profile).add_path(&self.index).build()
     }
 
+    fn output(&self) -> common::Result<Output> {
+        let standard_input = self.urls.iter().find(|url| *url == "-").map(PathBuf::from);
+        let inputs = Vec::from_iter(standard_input.into_iter().chain([self.index.clone()]));
+        Output::for_report(self.output.as_deref(), &Opener::new(), &inputs)
+    }
+
     fn query(&self, url: &[u8]) -> Query {
         let mut query = Query::url(url).matching(self.kind).limit(self.limit.unwrap_or(usize::MAX));
         query = self.from.into_iter().fold(query, Query::from);
@@ -84,7 +94,7 @@ fn main() -> ExitCode {
 
 fn reply(args: &Args, request: Request) -> common::Result {
     let reply = Reply::new(&args.open()?, request);
-    let mut output = Output::create(args.output.as_deref())?;
+    let mut output = args.output()?;
     for chunk in reply {
         match chunk {
             Ok(bytes) => output.write_all(&bytes)?,
@@ -101,25 +111,37 @@ fn lookup(args: &Args) -> common::Result {
     let ((sender, parcels), urls) = (mpsc::sync_channel(PARCELS), args.urls.clone());
     let reader = std::thread::Builder::new().spawn(move || send_urls(&urls, &sender))?;
     let (index, mut has_hinted) = (args.open()?, false);
-    let mut output = BufWriter::with_capacity(1 << 16, Output::create(args.output.as_deref())?);
+    let probes = Cell::new(if args.kind == Match::Exact { PROBES } else { 0 });
+    let mut output = BufWriter::with_capacity(1 << 16, args.output()?);
     while let Ok(first) = parcels.recv() {
         let at_hand = std::iter::once(first).chain(parcels.try_iter()).flatten();
-        // A batch takes its queries ahead of their results, so whether each URL has a star waits here.
-        let stars = RefCell::new(VecDeque::new());
-        let urls = at_hand.filter(|url| !url.trim_ascii().is_empty());
-        let queries = urls.inspect(|url| stars.borrow_mut().push_back(url.contains(&b'*'))).map(|url| args.query(&url));
+        // A batch takes its queries ahead of their results, so each URL that may need a note waits here.
+        let waiting = RefCell::new(VecDeque::new());
+        let queries = at_hand.filter(|url| !url.trim_ascii().is_empty()).map(|url| {
+            let query = args.query(&url);
+            waiting.borrow_mut().push_back((probes.get() > 0 || url.contains(&b'*')).then_some(url));
+            query
+        });
         for results in index.search_batch(queries) {
-            let mut needs_hint = stars.borrow_mut().pop_front() == Some(true) && args.limit != Some(0);
+            let mut missed = waiting.borrow_mut().pop_front().flatten().filter(|_| args.limit != Some(0));
             for result in results.map_err(common::bad_input).into_iter().flatten() {
-                needs_hint &= result.is_err();
+                missed.take_if(|_| result.is_ok());
                 match result {
                     Ok(record) => [record.as_bytes(), b"\n"].iter().try_for_each(|bytes| output.write_all(bytes))?,
                     Err(error) if common::is_failure(&error) => return Err(error.into()),
                     Err(error) => common::bad_input(error),
                 }
             }
-            if needs_hint && !std::mem::replace(&mut has_hinted, true) {
+            let Some(url) = missed else { continue };
+            if url.contains(&b'*') && !std::mem::replace(&mut has_hinted, true) {
                 common::note("note: * is no wildcard in a URL; leave it out, and use --match prefix or --match domain");
+            }
+            if probes.get() > 0 {
+                probes.set(if note_request_keys(&index, &String::from_utf8_lossy(&url)) {
+                    0
+                } else {
+                    probes.get() - 1
+                });
             }
         }
         // Whoever feeds one URL at a time is waiting for its answer.
@@ -127,6 +149,24 @@ fn lookup(args: &Args) -> common::Result {
     }
     reader.join().map_err(|_| "the input could not be read")??;
     Ok(output.into_inner().map_err(|error| error.into_error())?.commit()?)
+}
+
+/// Tells how to get the captures of `url` that were not made with GET, and says whether there are any.
+fn note_request_keys(index: &Index, url: &str) -> bool {
+    let url = url.trim_ascii();
+    let page = url.split(['?', '#']).next().unwrap_or(url);
+    let (prefix, key) = (format!("{page}?__wb_method="), Profile::Pywb.key(url).ok());
+    let lines = index.search(&Query::url(&prefix).matching(Match::Prefix)).into_iter().flatten().take(PROBED_LINES);
+    let has_any = lines.flatten().any(|line| {
+        line.key().is_some_and(|key| key.contains("__wb_method="))
+            && line.url().map_or(page == url, |own| Profile::Pywb.key(own).ok() == key)
+    });
+    if has_any {
+        common::note(format_args!(
+            "note: {url} has captures under request keys, as of POST; to get them, look up {prefix} with --match prefix"
+        ));
+    }
+    has_any
 }
 
 /// Sends the URLs, and for `-` the lines of standard input. None is held back while input is awaited.

@@ -78,7 +78,10 @@ fn sort(args: Args) -> common::Result {
     });
     let output = match (args.zipnum, args.output.filter(|path| !common::is_standard(path))) {
         (Some(folder), _) => Output::zipnum(folder, set),
-        (None, Some(path)) => Output::file(&path).gzip(common::is_gzip_name(Some(&path))),
+        (None, Some(path)) => {
+            common::note_other_compression(&path);
+            Output::file(&path).gzip(common::is_gzip_name(Some(&path)))
+        }
         (None, None) => Output::stream(common::Output::create(None)?),
     };
 

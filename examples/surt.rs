@@ -2,6 +2,7 @@
 
 mod common;
 
+use cdxkit::index::Opener;
 use cdxkit::surt::Profile;
 use clap::Parser;
 use common::Output;
@@ -32,7 +33,9 @@ fn main() -> ExitCode {
 }
 
 fn print_keys(args: &Args) -> common::Result {
-    let mut output = BufWriter::with_capacity(1 << 16, Output::create(args.output.as_deref())?);
+    let standard_input = Vec::from_iter(args.urls.iter().find(|url| *url == "-"));
+    let output = Output::for_report(args.output.as_deref(), &Opener::new(), &standard_input)?;
+    let mut output = BufWriter::with_capacity(1 << 16, output);
     let mut key = String::new();
     common::for_each_url(&args.urls, &mut output, |output, url, place| {
         key.clear();

@@ -181,11 +181,31 @@ pub struct Output(Option<OutputFile>);
 
 impl Output {
     pub fn create(path: Option<&Path>) -> io::Result<Self> {
+        path.into_iter().for_each(note_other_compression);
         path.filter(|path| !is_standard(path)).map(OutputFile::create).transpose().map(Self)
     }
 
     pub fn sync_in_background(self) -> Self {
         Self(self.0.map(OutputFile::sync_in_background))
+    }
+
+    /// For plain text that is no copy of `inputs`, and so must not take the place of a file that they lead to.
+    pub fn for_report(path: Option<&Path>, opener: &Opener, inputs: &[impl AsRef<Path>]) -> Result<Self> {
+        if let Some(path) = path.filter(|path| !is_standard(path)) {
+            let is_read =
+                |input: &Path| opener.reads(if is_standard(input) { Path::new("/dev/stdin") } else { input }, path);
+            if inputs.iter().map(AsRef::as_ref).any(is_read) {
+                return Err(format!(
+                    "the output would replace {}, which is read; write to another name",
+                    path.display()
+                )
+                .into());
+            }
+            if is_gzip_name(Some(path)) {
+                note(format_args!("note: {} is not compressed, despite its name", path.display()));
+            }
+        }
+        Ok(Self::create(path)?)
     }
 
     pub fn commit(mut self) -> io::Result<()> {
@@ -223,4 +243,17 @@ pub fn replaces(input: &Path, output: Option<&Path>) -> bool {
 /// Whether an output's name asks for gzip.
 pub fn is_gzip_name(path: Option<&Path>) -> bool {
     path.and_then(Path::extension).is_some_and(|extension| extension == "gz")
+}
+
+/// Tells if an output's name asks for a compression that no program here writes.
+pub fn note_other_compression(path: &Path) {
+    if path
+        .extension()
+        .is_some_and(|extension| ["zst", "bz2", "xz"].iter().any(|it| extension.eq_ignore_ascii_case(it)))
+    {
+        note(format_args!(
+            "note: {} is not compressed, despite its name; pipe the output to a compressor",
+            path.display()
+        ));
+    }
 }

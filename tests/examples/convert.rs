@@ -140,3 +140,26 @@ fn the_output_and_the_messages_do_not_depend_on_the_threads() {
     assert!(one.0.contains("line 4506: ") && one.0.contains("length (4500)"), "{}", one.0);
     assert!(cdxkit::records(&one.1).flatten().count() == 4500 && run("3") == one);
 }
+
+#[test]
+fn a_filter_whose_field_no_record_has_gets_a_note() {
+    for (filter, field) in
+        [("!http://example.org/", Some("`http`")), ("stauts:200", Some("`stauts`")), ("status:9", None)]
+    {
+        let ran = example("convert", &[&"samples/crawl.cdx", &"--filter", &filter], b"");
+        assert!(ran.status == 0 && field.map_or(ran.stderr.is_empty(), |it| ran.stderr.contains(it)), "{}", ran.stderr);
+    }
+}
+
+#[test]
+fn the_record_type_can_be_filtered_in_each_format_which_is_kept() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, revisit) = (folder.path().join("index"), "org,a)/ 20250101000000 {\"mime\": \"warc/revisit\"}\n");
+    let both = format!("org,a)/ 20240101000000 {{\"mime\": \"text/html\"}}\n{revisit}");
+    for format in ["cdxj", "openwayback", "cdx11", "jsonl"] {
+        std::fs::write(&path, support::convert(&both, format)).unwrap();
+        let ran = example("convert", &[&path, &"--filter", &"=recordType:revisit"], b"");
+        assert_eq!((ran.status, ran.text()), (0, &*support::convert(revisit, format)), "{}", ran.stderr);
+    }
+    assert_eq!(example("convert", &[&"--filter", &"mime:html"], both.as_bytes()).status, 2);
+}

@@ -106,3 +106,30 @@ fn a_star_that_finds_nothing_gets_one_hint() {
     assert_eq!((ran.status, ran.stderr.lines().filter(|line| line.contains("--match")).count()), (0, 1));
     assert_eq!(lookup("absent.org\nexample.org/#*\n").stderr, "");
 }
+
+#[test]
+fn a_miss_tells_once_of_captures_under_request_keys() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.cdxj");
+    let line = "org,a)/api?__wb_method=post&b=1 20240102030405 {\"url\": \"http://a.org/api\"}\n";
+    std::fs::write(&path, line).unwrap();
+    let ran = example("lookup", &[&path], b"a.org/other\nhttp://a.org/api\na.org/api\n");
+    assert_eq!((ran.status, ran.text(), ran.stderr.lines().count()), (0, "", 1));
+    assert!(ran.stderr.contains("http://a.org/api?__wb_method= with --match prefix"), "{}", ran.stderr);
+    assert_eq!(example("lookup", &[&path, &"http://a.org/api?__wb_method=", &"--match", &"prefix"], b"").text(), line);
+    assert_eq!(example("lookup", &[&path, &"a.org/ap", &"a.org/api?c=2"], b"").stderr, "");
+}
+
+#[test]
+fn a_query_gives_keys_in_the_usual_spelling() {
+    let folder = tempfile::tempdir().unwrap();
+    let other = "!OpenWayback-CDXJ 1.0\n(org,a,)/ 2021-01-01T00:00:00Z response {\"uri\": \"http://a.org/\"}\n";
+    std::fs::write(folder.path().join("1.cdxj"), "org,a)/ 20200101000000 {\"url\": \"http://a.org/\"}\n").unwrap();
+    std::fs::write(folder.path().join("2.cdxj"), other).unwrap();
+    let keys = |query: &str| {
+        let ran = example("lookup", &[&folder.path(), &"--query", &query], b"");
+        Vec::from_iter(ran.text().lines().map(|line| line.split(' ').next().unwrap().to_owned()))
+    };
+    assert_eq!(keys("url=a.org"), ["org,a)/", "org,a)/"]);
+    assert_eq!(keys("url=a.org&collapse=urlkey"), ["org,a)/"]);
+}

@@ -162,3 +162,87 @@ fn a_package_that_does_not_work_fails_its_check() {
         assert!(ran.status == 1 && ran.text().contains(told), "{}", ran.text());
     }
 }
+
+#[test]
+fn each_part_of_a_shard_that_the_summary_leaves_out_is_an_error() {
+    let (folder, lines) = (tempfile::tempdir().unwrap(), lines());
+    let (path, (wacz, shard)) = (folder.path(), zipnum::set(&lines, 1, zipnum::first_line));
+    let (mut cluster, mut offset) = (String::new(), 0);
+    let mut blocks = Vec::new();
+    for line in &lines {
+        let block = gzip(format!("{line}\n").as_bytes());
+        cluster += &format!("{}\tother.cdx.gz\t{offset}\t{}\n", zipnum::first_line(&[line]), block.len());
+        offset += block.len();
+        blocks.extend(block);
+    }
+    for (summary, shard_name, shard) in [(wacz, "index.cdx.gz", shard), (cluster, "other.cdx.gz", blocks)] {
+        let is_kept = |line: &&str| !["org,a)/0", "org,a)/2", "org,a)/5"].iter().any(|key| line.starts_with(key));
+        let summary: String = summary.split_inclusive('\n').filter(is_kept).collect();
+        fs::write(path.join("index.idx"), &summary).unwrap();
+        fs::write(path.join(shard_name), &shard).unwrap();
+        let rest = text(&[1, 3, 4].map(|at| lines[at].clone()));
+        for ran in [example("convert", &[&path, &"--to", &"cdxj"], b""), example("sort", &[&path], b"")] {
+            assert_eq!((ran.status, ran.text(), ran.stderr.matches("leaves out").count()), (1, &*rest, 3));
+        }
+        assert_eq!(example("summary", &[&path], b"").status, 1);
+        assert_eq!(example("sort", &[&path, &"--zipnum", &path], b"").status, 1);
+        assert_eq!(example("sort", &[&path, &"-o", &path.join("index.idx")], b"").status, 2);
+        assert_eq!(fs::read_to_string(path.join("index.idx")).unwrap(), summary);
+        assert_eq!(fs::read(path.join(shard_name)).unwrap(), shard);
+        fs::remove_file(path.join(shard_name)).unwrap();
+    }
+}
+
+#[test]
+fn headers_and_zeros_need_no_line_in_the_summary() {
+    let (folder, lines) = (tempfile::tempdir().unwrap(), lines());
+    let (header, block) = (gzip(b"!meta 0 {\"made\": \"by hand, for a test\"}\n"), gzip(text(&lines).as_bytes()));
+    let summary = format!("org,a)/0 2024\ti.cdx.gz\t{}\t{}\n", header.len(), block.len());
+    fs::write(folder.path().join("i.idx"), summary).unwrap();
+    let shard = [header, block, vec![0; 100_000]].concat();
+    fs::write(folder.path().join("i.cdx.gz"), &shard).unwrap();
+    assert_eq!(read_all(Opener::new().path(folder.path()).unwrap()), lines);
+
+    fs::write(folder.path().join("i.cdx.gz"), [shard, gzip(text(&lines).as_bytes())].concat()).unwrap();
+    let error = Opener::new().path(folder.path()).unwrap().next().unwrap().unwrap_err();
+    assert!(error.to_string().contains("leaves out"), "{error}");
+}
+
+#[test]
+fn no_report_replaces_a_file_that_is_read() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, summary) = (folder.path(), folder.path().join("index.idx"));
+    assert_eq!(example("sort", &[&"--zipnum", &path, &"--layout", &"cluster"], text(&lines()).as_bytes()).status, 0);
+    for input in [path, &summary] {
+        for file in ["index.idx", "index.loc", "index.cdx.gz"].map(|name| path.join(name)) {
+            let before = fs::read(&file).unwrap();
+            assert_eq!(example("lookup", &[&input, &"a.org/1", &"-o", &file], b"").status, 2);
+            assert_eq!(example("lookup", &[&input, &"--query", &"url=a.org/1", &"-o", &file], b"").status, 2);
+            assert_eq!(example("check", &[&input, &"-o", &file], b"").status, 2);
+            assert_eq!(example("convert", &[&input, &"--to", &"cdxj", &"-o", &file], b"").status, 2);
+            assert_eq!(fs::read(&file).unwrap(), before);
+        }
+    }
+    fs::write(path.join("report.txt"), "an earlier report").unwrap();
+    example("check", &[&path, &"-o", &path.join("report.txt")], b"");
+    assert!(fs::read_to_string(path.join("report.txt")).unwrap().contains("records      6"));
+}
+
+#[test]
+fn a_name_that_promises_compression_gets_a_note() {
+    let folder = tempfile::tempdir().unwrap();
+    for (program, name, is_noted) in [
+        ("convert", "a.zst", true),
+        ("sort", "a.xz", true),
+        ("sort", "a.gz", false),
+        ("check", "a.bz2", true),
+        ("lookup", "a.gz", true),
+    ] {
+        let (input, output) = ("samples/crawl.cdx", folder.path().join(name));
+        let ran = match program {
+            "convert" => example(program, &[&input, &"--to", &"cdxj", &"-o", &output], b""),
+            _ => example(program, &[&input, &"-o", &output], b""),
+        };
+        assert_eq!((ran.status, ran.stderr.contains("not compressed")), (0, is_noted), "{program} {name}");
+    }
+}
