@@ -19,6 +19,8 @@ use std::time::{Duration, Instant};
 const LINES: usize = 320_000;
 const FORMATS: [&str; 4] = ["cdx11", "cdxj", "jsonl", "openwayback"];
 
+type Side<'a> = &'a dyn Fn(&mut Vec<u8>) -> u64;
+
 struct Rows {
     filters: Vec<String>,
     /// The output of each side, which is used again.
@@ -31,7 +33,7 @@ impl Rows {
         if !self.filters.is_empty() && !self.filters.iter().any(|filter| name.contains(filter)) {
             return;
         }
-        let sides: [&dyn Fn(&mut Vec<u8>) -> u64; 2] = [&ours, &theirs];
+        let sides: [Side; 2] = [&ours, &theirs];
         let (mut fastest, mut sums) = ([Duration::MAX; 2], [0; 2]);
         for side in [0, 0, 1].repeat(4) {
             self.outputs[side].clear();
