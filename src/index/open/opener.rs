@@ -114,7 +114,7 @@ impl Opener {
             names.push(name);
             if let IndexKind::ZipNum(_, shards) = kind {
                 names.extend(shards.display_names());
-                names.push(shards.table_name);
+                names.push(shards.table_name.into());
             }
         }
         names.iter().any(|name| is_file(Path::new(name)))

@@ -13,10 +13,10 @@ use std::sync::{Arc, OnceLock};
 pub(crate) struct Shards {
     storage: Arc<dyn Storage>,
     /// The summary's folder, as the storage names it and as errors do.
-    folder: String,
-    display_folder: String,
+    folder: Box<str>,
+    display_folder: Box<str>,
     /// The name that the `.loc` file has or would have, as errors give it.
-    pub(crate) table_name: String,
+    pub(crate) table_name: Box<str>,
     shards: Vec<Shard>,
 }
 
@@ -63,7 +63,7 @@ impl Shards {
             };
             Shard { candidates, opened: OnceLock::new() }
         });
-        let table_name = format!("{display_folder}{table_name}");
+        let (table_name, display_folder) = (format!("{display_folder}{table_name}").into(), display_folder.into());
         Ok(Self { shards: shards.collect(), storage, folder: folder.into(), display_folder, table_name })
     }
 
