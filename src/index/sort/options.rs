@@ -31,13 +31,13 @@ impl Options {
         threads::count(self.threads.unwrap_or(0)).min(FEW_THREADS.max(self.memory / MEMORY_PER_THREAD))
     }
 
-    /// Gzip gets threads only if the caller has asked for threads.
-    pub(super) fn gzip_threads(&self) -> usize {
+    /// Gzip and syncing get threads only if the caller has asked for threads.
+    pub(super) fn asked_threads(&self) -> usize {
         if self.threads.is_some() { self.thread_count() } else { 1 }
     }
 
     pub(super) fn inflaters(&self) -> Option<Inflaters> {
-        let threads = self.gzip_threads().min(MOST_INFLATERS);
+        let threads = self.asked_threads().min(MOST_INFLATERS);
         (threads > 1).then(|| Inflaters { pool: Arc::new(Pool::new(threads)), segment: 32 << 10 })
     }
 }

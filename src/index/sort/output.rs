@@ -75,9 +75,12 @@ impl<'a> Output<'a> {
     }
 
     pub(super) fn open(self, options: &Options) -> Result<OpenOutput<'a>, Error> {
-        let gzip = self.is_gzip.then(|| Box::new(Gzip::new(options.gzip_threads())));
+        let gzip = self.is_gzip.then(|| Box::new(Gzip::new(options.asked_threads())));
         let target = match self.place {
             Place::Stream(stream) => Target::Stream(stream),
+            Place::File(path) if options.asked_threads() > 1 => {
+                Target::File(OutputFile::create(path)?.sync_in_background())
+            }
             Place::File(path) => Target::File(OutputFile::create(path)?),
             Place::ZipNum(folder, builder) => {
                 return Ok(OpenOutput::ZipNum(Box::new(builder.threads(options.thread_count()).create(folder)?)));
