@@ -1,7 +1,6 @@
 //! Fetching from WARC and ARC files, and indexing them.
 
 mod damage;
-mod faults;
 mod fetch;
 mod indexing;
 mod peers;

@@ -1,6 +1,6 @@
 //! Compression, encodings, and files of other types.
 
-use crate::support::{data, example, gzip, zipnum};
+use crate::support::{data, gzip, zipnum};
 use cdxkit::index::Opener;
 use cdxkit::read::Lines;
 use std::io::{self, Read};
@@ -71,16 +71,6 @@ fn a_key_that_begins_like_another_type_is_a_key() {
     let arc = "filedesc://a.arc 20040102030405 filedesc://a.arc text/plain - - - 0 a.arc";
     for line in [arc, r#"%PDF-1.4 2024 {"url": "a"}"#, r#"<html> 2024 {"url": "a"}"#] {
         assert_eq!(outcomes(line.as_bytes()), [Ok(line.into())]);
-    }
-}
-
-#[test]
-fn a_list_of_urls_is_decoded_as_any_text_is() {
-    let utf16 = |text: &str| Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes));
-    let marked = utf16("\u{FEFF}a.org/1\r\na.org/2\r\n");
-    for list in [gzip(&marked), marked, b"a.org/1\ra.org/2\r".into(), "\u{FEFF}a.org/1\na.org/2".into()] {
-        let ran = example("surt", &[], &list);
-        assert_eq!((ran.status, ran.text()), (0, "org,a)/1\norg,a)/2\n"));
     }
 }
 

@@ -246,3 +246,13 @@ fn a_name_that_promises_compression_gets_a_note() {
         assert_eq!((ran.status, ran.stderr.contains("not compressed")), (0, is_noted), "{program} {name}");
     }
 }
+
+#[test]
+fn a_list_of_urls_is_decoded_as_any_text_is() {
+    let utf16 = |text: &str| Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes));
+    let marked = utf16("\u{FEFF}a.org/1\r\na.org/2\r\n");
+    for list in [gzip(&marked), marked, b"a.org/1\ra.org/2\r".into(), "\u{FEFF}a.org/1\na.org/2".into()] {
+        let ran = example("surt", &[], &list);
+        assert_eq!((ran.status, ran.text()), (0, "org,a)/1\norg,a)/2\n"));
+    }
+}
