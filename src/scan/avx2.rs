@@ -5,6 +5,7 @@ use std::arch::x86_64::*;
 /// How far ahead memory is asked for, so that it arrives while the parser works.
 const PREFETCH: usize = 2048;
 
+#[inline]
 #[target_feature(enable = "avx2")]
 pub(super) fn mark(blocks: &[[u8; 64]], bits: &mut [[u8; 8]]) -> bool {
     let all = |byte: u8| _mm256_set1_epi8(byte as i8);

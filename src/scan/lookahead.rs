@@ -100,7 +100,7 @@ impl Window {
         let fresh = input.get(self.scanned.end - start..).unwrap_or_default();
         let fresh = &fresh[..fresh.len().min((BLOCKS - kept) * 64)];
         self.bits[kept + fresh.len() / 64..].iter_mut().take(3).for_each(|word| *word = [0xFF; 8]);
-        let is_ascii = self.kernel.mark_to_end(fresh, &mut self.bits[kept..]);
+        let is_ascii = self.kernel.mark(fresh, &mut self.bits[kept..]);
         self.scanned.end += fresh.len();
         if !is_ascii {
             self.ascii_from = self.scanned.end;

@@ -19,7 +19,7 @@ impl LineMarks {
     #[inline(always)]
     pub(crate) fn mark<'a>(&mut self, line: &'a [u8]) -> Marked<'a, '_> {
         let scanned = &line[..line.len().min(BLOCKS * 64)];
-        let is_ascii = Kernel::best().mark_to_end(scanned, &mut self.0);
+        let is_ascii = Kernel::best().mark(scanned, &mut self.0);
         Marked { input: line, bits: self.0.as_flattened(), shift: 0, ascii: if is_ascii { scanned.len() } else { 0 } }
     }
 }
