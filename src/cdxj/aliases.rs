@@ -2,6 +2,8 @@
 
 use crate::row::{Dialect, Slot};
 use crate::scan::{Span, Spans};
+use memchr::memmem::Finder;
+use std::sync::LazyLock;
 
 pub(crate) const ALIASES: [(&str, Slot); 3] =
     [("original", Slot::Url), ("mimetype", Slot::Mime), ("statuscode", Slot::Status)];
@@ -15,11 +17,12 @@ pub(crate) fn slot_of(name: &str, dialect: Dialect) -> Option<Slot> {
 /// Whether a line with members beyond its slots may need an alias, which only the general path applies.
 #[inline(always)]
 pub(super) fn may_be_needed(line: &[u8], spans: &Spans) -> bool {
-    let is_missing = |&(alias, slot): &(&str, Slot)| spans[slot.index()] == Span::ABSENT && has_name(line, alias);
-    ALIASES.iter().any(is_missing)
+    (0..ALIASES.len()).any(|alias| spans[ALIASES[alias].1.index()] == Span::ABSENT && has_name(line, alias))
 }
 
 #[inline(never)]
-fn has_name(line: &[u8], name: &str) -> bool {
-    memchr::memmem::find(line, name.as_bytes()).is_some()
+fn has_name(line: &[u8], alias: usize) -> bool {
+    static FINDERS: LazyLock<[Finder<'_>; ALIASES.len()]> =
+        LazyLock::new(|| ALIASES.map(|(name, _)| Finder::new(name)));
+    FINDERS[alias].find(line).is_some()
 }
