@@ -122,6 +122,14 @@ fn captures(rows: &mut Rows, cdxj: &[u8]) {
         )*};
     }
     targets!(CDX, CDXJ, JSONL, OPENWAYBACK);
+    // What no writer of CDX-11 can beat: each line is ready, and is only appended.
+    let lines: Vec<String> = captures.iter().map(|it| it.to_line(&Format::Cdx(Legend::cdx11())) + "\n").collect();
+    let append = |out: &mut Vec<u8>| {
+        out.extend(format!("{}\n", Legend::cdx11()).bytes());
+        lines.iter().inspect(|line| out.extend_from_slice(line.as_bytes())).count() as u64
+    };
+    let by_peer = |out: &mut Vec<u8>| peer::write_all::<CDXJ, CDX>(structs.iter().map(peer::Owned::line), out);
+    rows.race("bound of captures as cdx11", append, by_peer);
 }
 
 /// The lines with the members that Common Crawl adds, in its places.

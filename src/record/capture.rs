@@ -1,11 +1,12 @@
 //! A capture that is owned, editable and free of any dialect.
 
+use super::common::Common;
 use super::openwayback_names::{self, Meaning};
 use super::{Record, extras};
 use crate::cdxj::{Value, any_json};
 use crate::row::{Dialect, OTHER, REVISIT, Slot, common_accessors};
-use crate::value::{Digest, Location, RecordType, RobotFlags, Timestamp, number};
-use crate::{surt, text};
+use crate::surt;
+use crate::value::{Digest, Location, RecordType, RobotFlags, Timestamp};
 use std::borrow::Cow;
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -34,45 +35,17 @@ use std::hash::{Hash, Hasher};
 /// ```
 #[derive(Clone, Default)]
 pub struct Capture {
-    pub(super) row: Common,
+    pub(crate) row: Common,
     pub(super) extras: Vec<(String, Extra)>,
     /// It was made from an OpenWayback record, so that dialect's names stand for the common fields too.
     has_openwayback_names: bool,
-    /// Some common field has, or once had, text that is not plain.
-    may_need_escapes: bool,
-    /// Likewise for text with a space.
-    may_have_spaces: bool,
 }
-
-/// The text of the common fields, with the reading methods of a `Row`.
-#[derive(Clone, Default)]
-pub(super) struct Common([Option<String>; Slot::COMMON.len()]);
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Extra {
     Text(String),
     /// Valid JSON on one line, other than a string or `null`.
     Json(String),
-}
-
-impl Common {
-    #[inline]
-    pub(super) fn text(&self, slot: Slot) -> Option<&str> {
-        // A line's `-` reads as absent, so a capture's does too.
-        self.0.get(slot.index())?.as_deref().filter(|&text| text != "-")
-    }
-
-    fn number(&self, slot: Slot) -> Option<u64> {
-        number::parse(self.text(slot)?.as_bytes())
-    }
-
-    fn timestamp(&self) -> Option<Timestamp> {
-        Timestamp::parse(self.text(Slot::Timestamp)?.as_bytes())
-    }
-
-    fn digest(&self) -> Option<Digest<'_>> {
-        Digest::parse(self.text(Slot::Digest)?)
-    }
 }
 
 impl From<Value<'_>> for Extra {
@@ -136,69 +109,71 @@ impl Capture {
 
     /// Sets the key, which is then written as it is given.
     pub fn set_key(&mut self, key: impl Into<String>) -> &mut Self {
-        self.put(Slot::Key, key.into())
+        self.put(Slot::Key, &key.into())
     }
 
     /// Sets when the capture was made.
     pub fn set_timestamp(&mut self, timestamp: Timestamp) -> &mut Self {
-        self.put(Slot::Timestamp, timestamp.to_string())
+        self.put(Slot::Timestamp, &timestamp.to_string())
     }
 
     /// Sets the URL. A key that is there already stays as it is.
     pub fn set_url(&mut self, url: impl Into<String>) -> &mut Self {
-        self.put(Slot::Url, url.into())
+        self.put(Slot::Url, &url.into())
     }
 
     /// Sets the media type. Indexes mark a revisit by `warc/revisit` here, so any other makes it a response again.
     pub fn set_mime(&mut self, mime: impl Into<String>) -> &mut Self {
-        self.put(Slot::Mime, mime.into())
+        self.put(Slot::Mime, &mime.into())
     }
 
     /// Sets the HTTP status.
     pub fn set_status(&mut self, status: u16) -> &mut Self {
-        self.put(Slot::Status, itoa::Buffer::new().format(status).into())
+        self.put(Slot::Status, itoa::Buffer::new().format(status))
     }
 
     /// Sets the digest of the payload, in its spelling.
     pub fn set_digest(&mut self, digest: &Digest<'_>) -> &mut Self {
-        self.put(Slot::Digest, digest.as_str().into())
+        self.put(Slot::Digest, digest.as_str())
     }
 
     /// Sets where a redirect leads.
     pub fn set_redirect(&mut self, url: impl Into<String>) -> &mut Self {
-        self.put(Slot::Redirect, url.into())
+        self.put(Slot::Redirect, &url.into())
     }
 
     /// Sets what the page's robots meta tag forbids.
     pub fn set_robot_flags(&mut self, flags: &RobotFlags<'_>) -> &mut Self {
-        self.put(Slot::RobotFlags, flags.as_str().into())
+        self.put(Slot::RobotFlags, flags.as_str())
     }
 
     /// Sets the size of the archive record as it is stored.
     pub fn set_length(&mut self, length: u64) -> &mut Self {
-        self.put(Slot::Length, itoa::Buffer::new().format(length).into())
+        self.put(Slot::Length, itoa::Buffer::new().format(length))
     }
 
     /// Sets where the record begins in its archive.
     pub fn set_offset(&mut self, offset: u64) -> &mut Self {
-        self.put(Slot::Offset, itoa::Buffer::new().format(offset).into())
+        self.put(Slot::Offset, itoa::Buffer::new().format(offset))
     }
 
     /// Sets the name of the archive that holds the record.
     pub fn set_filename(&mut self, filename: impl Into<String>) -> &mut Self {
-        self.put(Slot::Filename, filename.into())
+        self.put(Slot::Filename, &filename.into())
     }
 
     /// Sets the file name and the offset together.
     pub fn set_location(&mut self, location: &Location<'_>) -> &mut Self {
-        self.set_filename(location.filename()).set_offset(location.offset())
+        self.put(Slot::Filename, location.filename()).set_offset(location.offset())
     }
 
     /// Sets the type of the archive record. A revisit's media type becomes `warc/revisit`; OpenWayback
     /// CDXJ can keep that of its payload in the member `mct`.
     pub fn set_record_type(&mut self, record_type: &RecordType) -> &mut Self {
         self.remove(extras::RECORD_TYPE);
-        self.row.0[Slot::Mime.index()].take_if(|mime| extras::type_of_mime(mime).is_some_and(|it| it != *record_type));
+        if self.mime().and_then(extras::type_of_mime).is_some_and(|it| it != *record_type) {
+            self.row.set(Slot::Mime, None);
+        }
         match record_type {
             RecordType::Response => self,
             RecordType::Revisit => self.set_mime(REVISIT),
@@ -215,13 +190,13 @@ impl Capture {
         if let Some(text) = value.as_ref().and_then(|it| it.value().scalar()).filter(|_| Slot::named(name).is_none()) {
             if name == "sha" && self.has_openwayback_names && self.meaning(name) == Meaning::Member {
                 // The digest that `dig` had goes back under that name.
-                let other = self.row.0[Slot::Digest.index()].take();
-                self.put(Slot::Digest, text.into_owned());
+                let other = self.row.stored(Slot::Digest).map(String::from);
+                self.put(Slot::Digest, &text);
                 self.extras.extend(other.map(|text| ("dig".into(), Extra::Text(text))));
                 return self;
             }
             match (self.meaning(name), text.parse::<Location<'_>>()) {
-                (Meaning::Field(slot), _) => return self.put(slot, text.into_owned()),
+                (Meaning::Field(slot), _) => return self.put(slot, &text),
                 (Meaning::Reference, Ok(location)) => return self.remove(name).set_location(&location),
                 _ => {}
             }
@@ -244,7 +219,7 @@ impl Capture {
     /// Removes any value by its name in CDXJ.
     pub fn remove(&mut self, name: &str) -> &mut Self {
         match self.meaning(name) {
-            Meaning::Field(slot) => self.row.0[slot.index()] = None,
+            Meaning::Field(slot) => self.row.set(slot, None),
             Meaning::Reference => _ = self.remove("filename").remove("offset"),
             Meaning::Member => {}
         }
@@ -261,36 +236,17 @@ impl Capture {
     /// Adds a value without looking for an earlier one of that name.
     pub(super) fn push(&mut self, name: &str, extra: Extra) {
         match Slot::named(name).map(|slot| (slot, extra.value().scalar())) {
-            Some((slot, Some(text))) => _ = self.put(slot, text.into_owned()),
+            Some((slot, Some(text))) => _ = self.put(slot, &text),
             Some((_, None)) => self.extras.push(([OTHER, name].concat(), extra)),
             None => self.extras.push((name.into(), extra)),
         }
     }
 
-    pub(crate) fn put(&mut self, slot: Slot, text: String) -> &mut Self {
+    pub(crate) fn put(&mut self, slot: Slot, text: &str) -> &mut Self {
         // No format can tell these from an absent key or timestamp.
-        let is_placeholder = matches!(slot, Slot::Key | Slot::Timestamp) && matches!(&*text, "" | "-");
-        self.may_need_escapes |= !text::is_plain(&text);
-        self.may_have_spaces |= text.bytes().fold(false, |any, byte| any | (byte == b' '));
-        self.row.0[slot.index()] = (!is_placeholder).then_some(text);
+        let is_placeholder = matches!(slot, Slot::Key | Slot::Timestamp) && matches!(text, "" | "-");
+        self.row.set(slot, (!is_placeholder).then_some(text));
         self
-    }
-
-    /// The text to write, with a `-` that was set, as cdxj-indexer writes one that an archive states.
-    #[inline]
-    pub(crate) fn text(&self, slot: Slot) -> Option<&str> {
-        self.row.0.get(slot.index())?.as_deref()
-    }
-
-    /// Whether the common fields are printable ASCII that JSON need not escape.
-    #[inline]
-    pub(crate) fn is_plain(&self) -> bool {
-        !self.may_need_escapes
-    }
-
-    #[inline]
-    pub(crate) fn is_spaceless(&self) -> bool {
-        !self.may_have_spaces
     }
 
     #[inline]
@@ -327,13 +283,10 @@ fn owned(value: serde_json::Value) -> Option<Extra> {
 impl From<&Record<'_>> for Capture {
     fn from(record: &Record<'_>) -> Self {
         let row = &record.row;
+        let texts = Slot::COMMON.map(|(slot, _)| row.converted_text(slot));
         let mut capture = Self {
-            row: Common(Slot::COMMON.map(|(slot, _)| row.converted_text(slot).map(Into::into))),
+            row: Common::of(texts, row.flags.plain && row.flags.spaceless),
             extras: Vec::new(),
-            may_have_spaces: !row.flags.spaceless
-                && Slot::COMMON.iter().any(|&(slot, _)| row.text(slot).is_some_and(|it| it.contains(' '))),
-            may_need_escapes: !row.flags.plain
-                && !Slot::COMMON.iter().all(|&(slot, _)| row.text(slot).is_none_or(text::is_plain)),
             has_openwayback_names: row.flags.dialect == Dialect::OpenWayback,
         };
         if let Some(key) = record.key().filter(|_| row.flags.dialect == Dialect::OpenWayback) {

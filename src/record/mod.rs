@@ -2,6 +2,7 @@
 
 mod capture;
 mod capture_serde;
+mod common;
 mod dialects;
 mod exact_json;
 pub(crate) mod extras;

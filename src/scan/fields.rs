@@ -96,6 +96,14 @@ impl<'a> Fields<'a> {
         self.spans[slot].range()
     }
 
+    /// As [`range`](Self::range) with less work, for a line that the quick path took. That is shorter than 64 KiB,
+    /// so an absent field begins past its end.
+    #[inline(always)]
+    pub(crate) fn range_in_plain_line(&self, slot: usize) -> Range<usize> {
+        let Span { start, length } = self.spans[slot];
+        usize::from(start)..usize::from(start) + usize::from(length)
+    }
+
     /// The text of a field, if it stands in the line as it is and has at least `shortest` bytes.
     #[inline(always)]
     pub(crate) fn in_line(&self, slot: usize, shortest: u16) -> Option<&str> {

@@ -4,6 +4,7 @@
 use portable as native;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 use sse2 as native;
+use std::ops::Range;
 
 /// Sixteen bytes. Each test gives one bit for each, the first byte's being the lowest.
 #[derive(Clone, Copy)]
@@ -38,7 +39,9 @@ impl Lane {
     /// The first `length` bytes as a number, for comparing short names.
     #[inline(always)]
     pub(crate) fn prefix(self, length: usize) -> u128 {
-        native::to_number(self.0) & u128::MAX.checked_shl(8 * length as u32).map_or(u128::MAX, |rest| !rest)
+        const ONES_THEN_ZEROS: [[u8; 16]; 2] = [[0xFF; 16], [0; 16]];
+        let mask = Self::at(ONES_THEN_ZEROS.as_flattened(), 16 - length.min(16));
+        native::to_number(self.0) & native::to_number(mask.0)
     }
 
     #[inline(always)]
@@ -123,7 +126,7 @@ mod portable {
 
 /// The position of the first byte in `range` that `test` picks.
 #[inline(always)]
-pub(crate) fn find(bytes: &[u8], range: std::ops::Range<usize>, test: impl Fn(Lane) -> u32) -> Option<usize> {
+pub(crate) fn find(bytes: &[u8], range: Range<usize>, test: impl Fn(Lane) -> u32) -> Option<usize> {
     let mut at = range.start;
     while at < range.end {
         match test(Lane::at(bytes, at)) & 0xFFFF {
@@ -134,6 +137,55 @@ pub(crate) fn find(bytes: &[u8], range: std::ops::Range<usize>, test: impl Fn(La
     None
 }
 
+/// The positions of one byte in a range. It tests 64 bytes at once, so that no search waits for the one before.
+pub(crate) struct Positions<'a> {
+    byte: u8,
+    bytes: &'a [u8],
+    untested: Range<usize>,
+    /// The positions that are left among the tested bytes, counted from `from`.
+    bits: u64,
+    from: usize,
+}
+
+impl<'a> Positions<'a> {
+    #[inline(always)]
+    pub(crate) fn of(byte: u8, bytes: &'a [u8], range: Range<usize>) -> Self {
+        Self { byte, bytes, untested: range, bits: 0, from: 0 }
+    }
+}
+
+impl Iterator for Positions<'_> {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        while self.bits == 0 {
+            let count = Some(self.untested.len().min(64)).filter(|&count| count > 0)?;
+            (self.from, self.untested.start) = (self.untested.start, self.untested.start + count);
+            let before = self.bytes.get(..self.untested.start)?;
+            // The last 64 bytes are tested, also those before the range, which is quicker than padding the rest.
+            self.bits = match before.last_chunk() {
+                Some(block) => equal_in_block(block, self.byte),
+                None => equal_in_short(before, self.byte),
+            } >> (64 - count);
+        }
+        let at = self.from + self.bits.trailing_zeros() as usize;
+        self.bits &= self.bits - 1;
+        Some(at)
+    }
+}
+
+#[inline(always)]
+fn equal_in_block(block: &[u8; 64], byte: u8) -> u64 {
+    [0, 16, 32, 48].into_iter().fold(0, |bits, at| bits | u64::from(Lane::at(block, at).equal(byte)) << at)
+}
+
+/// The bits of fewer than 64 bytes, as if they ended a block.
+#[cold]
+fn equal_in_short(bytes: &[u8], byte: u8) -> u64 {
+    bytes.iter().fold(0, |bits, &it| bits >> 1 | u64::from(it == byte) << 63)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -142,6 +194,13 @@ mod tests {
 
     proptest! {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn the_positions_of_a_byte_are_those_of_a_byte_loop(bytes in prop::collection::vec(0..3u8, 0..200), a: usize, b: usize) {
+            let (a, b) = (a % (bytes.len() + 1), b % (bytes.len() + 1));
+            let expected: Vec<usize> = (a.min(b)..a.max(b)).filter(|&at| bytes[at] == 0).collect();
+            prop_assert_eq!(Positions::of(0, &bytes, a.min(b)..a.max(b)).collect::<Vec<_>>(), expected);
+        }
 
         #[test]
         fn both_twins_find_what_a_byte_loop_finds(bytes in prop::collection::vec(any::<u8>(), 0..40), at in 0..44usize, a: u8, b: u8) {

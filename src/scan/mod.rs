@@ -24,7 +24,7 @@ mod one_line;
 mod portable;
 
 pub(crate) use fields::{EXTRA_RUNS, Fields, SLOTS, Span, Spans, Values};
-pub(crate) use lane::{Lane, find};
+pub(crate) use lane::{Lane, Positions, find};
 pub(crate) use lookahead::{Buffer, Lookahead};
 pub(crate) use marked::{Hops, Line, Marked};
 pub(crate) use one_line::LineMarks;

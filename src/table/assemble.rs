@@ -96,7 +96,7 @@ pub(super) fn capture<'a>(row: impl Iterator<Item = (&'a Input, Cell<'a>)> + Clo
     for (input, cell) in row.filter(|(input, _)| !matches!(input.role, Role::Extra)) {
         let text = spell(cell).map_err(|reason| fault(input, reason.into()))?;
         match &input.role {
-            Role::Field(slot) => _ = capture.put(*slot, field_text(*slot, cell, text)),
+            Role::Field(slot) => _ = capture.put(*slot, &field_text(*slot, cell, text)),
             // A member's column has the last of its values.
             Role::Member(name) if others.iter().any(|(other, _)| other == name) => late.push((name, cell, text)),
             Role::Member(name) => push_member(&mut capture, name, cell, &text),
@@ -146,14 +146,14 @@ fn spell(cell: Cell<'_>) -> Result<Cow<'_, str>, &'static str> {
 }
 
 /// SQL writes a time as `2024-01-02 03:04:05`, with or without a zone such as `+00`.
-fn field_text(slot: Slot, cell: Cell<'_>, text: Cow<'_, str>) -> String {
+fn field_text<'t>(slot: Slot, cell: Cell<'_>, text: Cow<'t, str>) -> Cow<'t, str> {
     let respelled = match (slot, cell) {
         (Slot::Timestamp, Cell::Text(_)) => text.split_once(' ').and_then(|(date, time)| {
             ["Z", ":00", ""].iter().find_map(|end| format!("{date}T{time}{end}").parse::<Timestamp>().ok())
         }),
         _ => None,
     };
-    respelled.map_or_else(|| text.into_owned(), |timestamp| timestamp.to_string())
+    respelled.map_or(text, |timestamp| timestamp.to_string().into())
 }
 
 fn push_member(capture: &mut Capture, name: &str, cell: Cell<'_>, text: &str) {

@@ -79,7 +79,7 @@ impl Encoder {
         }
         let is_key_stored = self.rekey.is_none() && record.text(Slot::Key).is_some();
         let length = match &mut self.plan {
-            Some(plan) if is_key_stored => plan.push(self.lines.room(), record, None),
+            Some(plan) if is_key_stored => self.lines.room().and_then(|room| plan.push(room, record, None)),
             Some(_) => self.push_with_new_key(record),
             None => None,
         };
@@ -94,7 +94,7 @@ impl Encoder {
         record.text(Slot::Url)?;
         let Scratch { computed_key, respelled_key, .. } = &mut self.scratch;
         let key = key(record, self.format.dialect(), self.rekey, computed_key, respelled_key, &mut self.summary)?;
-        self.plan.as_mut()?.push(self.lines.room(), record, Some(key))
+        self.plan.as_mut()?.push(self.lines.room()?, record, Some(key))
     }
 
     /// Writes a line of the target's format with its own bytes, unless it has to be rewritten.

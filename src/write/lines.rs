@@ -1,9 +1,9 @@
 //! The lines that wait for the stream, and whether they have come in order.
 
+use super::quick::Room;
 use std::ops::Range;
 
-/// The room that the quick path gets for a line. A longer one takes the general path.
-const ROOM: usize = 4096;
+const ROOM: usize = size_of::<Room>();
 
 /// A buffer that stays initialized beyond its lines, so that the quick path writes into it without clearing it.
 #[derive(Default)]
@@ -54,8 +54,8 @@ impl Lines {
 
     /// Where the next line is to be written.
     #[inline(always)]
-    pub(super) fn room(&mut self) -> &mut [u8] {
-        self.room_for(ROOM)
+    pub(super) fn room(&mut self) -> Option<&mut Room> {
+        self.room_for(ROOM).first_chunk_mut()
     }
 
     #[inline(always)]

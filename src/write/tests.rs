@@ -143,6 +143,17 @@ proptest! {
 }
 
 #[test]
+fn lines_around_the_longest_quick_one_are_written_whole() {
+    for length in (3960..4240).step_by(7).chain([8100, 65_400]) {
+        let long = "a".repeat(length);
+        for [key, url, other] in [[&*long, "a", "a"], ["a", &long, "a"], ["a", "a", &long]] {
+            let line = format!(r#"org,a)/{key} 20240102030405 {{"url": "{url}", "status": "200", "x": "{other}"}}"#);
+            assert!(assert_same_for(&line) > 0 || length > 4000);
+        }
+    }
+}
+
+#[test]
 fn a_usual_line_takes_the_quick_path_between_all_formats() {
     let line = r#"org,example)/ 20240102030405 {"url": "http://example.org/", "charset": "UTF-8", "offset": "1", "filename": "a.warc"}"#;
     let capture = Capture::from(Record::parse(line).unwrap());

@@ -78,7 +78,7 @@ impl<'r> AnyRecord<'r> {
     pub(crate) fn text(self, slot: Slot) -> Option<&'r str> {
         match self {
             Self::Record(record) => record.row.converted_text(slot),
-            Self::Capture(capture) => capture.text(slot),
+            Self::Capture(capture) => capture.row.stored(slot),
         }
     }
 

@@ -177,3 +177,20 @@ proptest! {
         }
     }
 }
+
+proptest! {
+    #![proptest_config(support::seeded(256))]
+
+    #[test]
+    fn a_field_of_a_capture_is_the_last_that_was_set_whatever_the_others_become(
+        edits in prop::collection::vec((0..9usize, prop::option::of(any_text())), 0..24),
+    ) {
+        let names = ["url", "mime", "status", "digest", "redirect", "robotflags", "length", "offset", "filename"];
+        let (mut capture, mut expected) = (Capture::default(), [const { None }; 9]);
+        for (index, text) in edits {
+            capture.set(names[index], text.clone());
+            expected[index] = text.filter(|text| text != "-");
+            prop_assert_eq!(&names.map(|name| capture.get(name).map(String::from)), &expected);
+        }
+    }
+}

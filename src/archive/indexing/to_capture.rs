@@ -44,7 +44,7 @@ impl IndexedRecord<'_> {
         let date = header.date("WARC-Date").ok_or(ErrorKind::NoDate)?;
         // cdxj-indexer pads a short ARC date to the last second of the period that it names.
         let is_short = header.is_arc && date.precision() < Precision::Second && date.is_possible();
-        capture.put(Slot::Timestamp, if is_short { date.end() } else { date }.spell_digits(14).as_str().into());
+        capture.put(Slot::Timestamp, if is_short { date.end() } else { date }.spell_digits(14).as_str());
         let url = header.url().filter(|url| !url.is_empty()).ok_or(ErrorKind::NoUrl)?;
         if let Some(target) = options.redirects.then(|| self.http.redirect(&url)).flatten() {
             capture.set_redirect(target);
@@ -62,14 +62,14 @@ impl IndexedRecord<'_> {
             capture.set_mime(mime);
         }
         if let Some(status) = status(self.http.headers()).filter(|_| header.kind() != "request") {
-            capture.put(Slot::Status, status.into());
+            capture.put(Slot::Status, status);
         }
         if let Some(digest) = header.fields.get(PAYLOAD_DIGEST).or(self.computed_digest.as_ref().map(Digest::as_str)) {
             // Without its label, a digest of an unknown algorithm would pass for a known one of its length.
             let unlabelled = (options.target == Dialect::Cdx && Digest::parse(digest).is_some())
                 .then(|| digest.rsplit(':').next())
                 .flatten();
-            capture.put(Slot::Digest, unlabelled.unwrap_or(digest).into());
+            capture.put(Slot::Digest, unlabelled.unwrap_or(digest));
         }
         if options.target == Dialect::OpenWayback {
             self.add_openwayback_members(capture.set("timestamp", date.to_w3cdtf()));

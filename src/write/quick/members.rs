@@ -61,10 +61,13 @@ impl Members {
                     Action::Copy(lead, length) => {
                         out.copy::<LEAD>(Piece { onward: lead, length: *length })?;
                         if member.is_text {
-                            out.constant(b"\"")?;
+                            out.constant(b"\"");
                         }
                         out.copy::<32>(member.value)?;
-                        if member.is_text { out.constant(b"\"") } else { Some(()) }
+                        if member.is_text {
+                            out.constant(b"\"");
+                        }
+                        Some(())
                     }
                     // A name that repeats counts twice, which one bit cannot say.
                     Action::Drop if dropped >> (FIRST_MEMBER + index) & 1 == 0 => {

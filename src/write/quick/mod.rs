@@ -6,6 +6,8 @@
 //! - Only *plain* records are taken: printable ASCII with nothing that JSON must escape. Values are then copied unread.
 //! - A copy of a value's own length is a call, and a branch that cannot be predicted. So a fixed number of bytes
 //!   is copied, more than the value has, and the next piece overwrites the excess (`copier.rs`).
+//! - The room for the line is tested once, at its end.
+//! - A capture holds its fields as a line of CDX-11, which is then one copy.
 //! - Each target's names and punctuation are constants in straight code (`targets.rs`), which is compiled once
 //!   for lines and once for captures (`source.rs`).
 //! - The parser has noted where the other members stand. What becomes of each name is worked out when it is first
@@ -19,4 +21,5 @@ mod plan;
 mod source;
 mod targets;
 
+pub(super) use copier::Room;
 pub(super) use plan::Plan;

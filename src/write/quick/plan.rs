@@ -1,6 +1,6 @@
 //! The choice of a target's code, made once for a writer.
 
-use super::copier::Piece;
+use super::copier::{Piece, Room};
 use super::members::Members;
 use super::source::{PlainCapture, PlainLine, Source};
 use super::targets::Job;
@@ -9,6 +9,8 @@ use crate::row::Slot;
 use crate::write::Summary;
 use crate::write::writable::AnyRecord;
 use crate::{Format, text};
+
+const CDX11: u16 = (1 << Slot::COMMON.len()) - 1;
 
 #[derive(Clone, Copy)]
 enum Target {
@@ -43,7 +45,7 @@ impl Plan {
     #[inline(always)]
     pub(in crate::write) fn push(
         &mut self,
-        room: &mut [u8],
+        room: &mut Room,
         record: AnyRecord<'_>,
         key: Option<&str>,
     ) -> Option<usize> {
@@ -58,9 +60,10 @@ impl Plan {
     }
 
     #[inline(always)]
-    fn push_from<'a>(&mut self, room: &mut [u8], source: impl Source<'a>, key: Option<Piece<'a>>) -> Option<usize> {
+    fn push_from<'a>(&mut self, room: &mut Room, source: impl Source<'a>, key: Option<Piece<'a>>) -> Option<usize> {
         let job = Job { source, key, members: &mut self.members, scratch: &mut self.scratch };
         match (self.target, self.compact) {
+            (Target::Cdx(CDX11), _) => job.push_ready_cdx11(room).or_else(|| job.push_cdx(room, CDX11)),
             (Target::Cdx(columns), _) => job.push_cdx(room, columns),
             (Target::Cdxj, false) => job.push_json::<false, false>(room),
             (Target::Cdxj, true) => job.push_json::<true, false>(room),

@@ -3,7 +3,7 @@
 use super::copier::Piece;
 use crate::cdxj::Value;
 use crate::row::{Dialect, REVISIT, Slot};
-use crate::scan::{self, EXTRA_RUNS, Lane};
+use crate::scan::{self, EXTRA_RUNS, Lane, Positions};
 use crate::{Capture, Record, text};
 
 /// A member beyond the common fields.
@@ -23,6 +23,12 @@ pub(super) trait Source<'a>: Copy {
 
     fn field(self, slot: Slot) -> Option<Piece<'a>>;
 
+    /// All common fields, if they stand together as the columns of CDX-11 already.
+    #[inline(always)]
+    fn as_cdx11(self) -> Option<&'a [u8]> {
+        None
+    }
+
     /// Calls `each` with the members that have no slot, and perhaps with some that have one.
     fn try_members(self, each: impl FnMut(Member<'a>) -> Option<()>) -> Option<()>;
 
@@ -33,17 +39,13 @@ pub(super) trait Source<'a>: Copy {
 pub(super) struct PlainLine<'a> {
     record: &'a Record<'a>,
     line: &'a [u8],
-    /// It is OpenWayback CDXJ, whose record type stands for the media type `warc/revisit`.
-    is_revisit: bool,
-    digest: Slot,
 }
 
 impl<'a> PlainLine<'a> {
     /// `None` also if a field outside the common ones has a value that they would not carry.
     #[inline(always)]
     pub(super) fn of(record: &'a Record<'a>) -> Option<Self> {
-        let (flags, mut it) =
-            (record.row.flags, Self { record, line: record.as_bytes(), is_revisit: false, digest: Slot::Digest });
+        let (flags, it) = (record.row.flags, Self { record, line: record.as_bytes() });
         if !flags.plain {
             return None;
         }
@@ -51,16 +53,17 @@ impl<'a> PlainLine<'a> {
             Dialect::Cdx if flags.extras => return None,
             Dialect::OpenWayback => {
                 let record_type = it.stored(Slot::RecordType)?.bytes();
-                it.is_revisit = record_type == b"revisit";
-                let is_known = if it.is_revisit { it.stored(Slot::Mime).is_none() } else { record_type == b"response" };
+                let is_known = if record_type == b"revisit" {
+                    it.stored(Slot::Mime).is_none()
+                } else {
+                    record_type == b"response"
+                };
                 // The parser has put the file name inside `ref` in its slot if `ref` is a location.
                 let [reference, filename] =
                     [Slot::Reference, Slot::Filename].map(|slot| record.row.fields.range(slot.index()));
                 let is_location = it.stored(Slot::Reference).is_none() || reference.contains(&filename.start);
-                (is_known && is_location).then_some(())?;
-                if it.stored(Slot::LabelledDigest).is_some() {
-                    it.digest = it.stored(Slot::Digest).is_none().then_some(Slot::LabelledDigest)?;
-                }
+                let has_two_digests = it.stored(Slot::LabelledDigest).is_some() && it.stored(Slot::Digest).is_some();
+                (is_known && is_location && !has_two_digests).then_some(())?;
             }
             _ => {}
         }
@@ -69,8 +72,7 @@ impl<'a> PlainLine<'a> {
 
     #[inline(always)]
     fn stored(self, slot: Slot) -> Option<Piece<'a>> {
-        let range = self.record.row.fields.range(slot.index());
-        let piece = Piece { onward: self.line.get(range.start..)?, length: range.end - range.start };
+        let piece = Piece::within(self.line, self.record.row.fields.range_in_plain_line(slot.index()))?;
         let is_absent = piece.length <= 1
             && if piece.length == 0 {
                 self.record.row.flags.dialect == Dialect::Cdx
@@ -94,11 +96,12 @@ impl<'a> Source<'a> for PlainLine<'a> {
 
     #[inline(always)]
     fn field(self, slot: Slot) -> Option<Piece<'a>> {
-        match slot {
-            Slot::Mime if self.is_revisit => Some(Piece::of(REVISIT.as_bytes())),
-            Slot::Digest => self.stored(self.digest),
-            _ => self.stored(slot),
-        }
+        self.stored(slot).or_else(|| match slot {
+            _ if self.record.row.flags.dialect != Dialect::OpenWayback => None,
+            Slot::Mime if self.stored(Slot::RecordType)?.bytes() == b"revisit" => Some(Piece::of(REVISIT.as_bytes())),
+            Slot::Digest => self.stored(Slot::LabelledDigest),
+            _ => None,
+        })
     }
 
     #[inline(always)]
@@ -110,19 +113,17 @@ impl<'a> Source<'a> for PlainLine<'a> {
     #[inline(always)]
     fn try_members(self, mut each: impl FnMut(Member<'a>) -> Option<()>) -> Option<()> {
         let line = self.line;
-        let quote = |from: usize| scan::find(line, from..line.len(), |lane| lane.equal(b'"'));
-        let piece = |start: usize, end: usize| Some(Piece { onward: line.get(start..)?, length: end - start });
+        let piece = |start, end| Piece::within(line, start..end);
         for run in EXTRA_RUNS {
-            let std::ops::Range { start: mut at, end } = self.record.row.fields.range(run);
-            while at < end {
-                let name = at + 2 + usize::from(*line.get(at + 1)? == b' ');
-                let name_end = quote(name)?;
+            let mut quotes = Positions::of(b'"', line, self.record.row.fields.range_in_plain_line(run));
+            while let Some(opening) = quotes.next() {
+                let name_end = quotes.next()?;
                 let value = name_end + 2 + usize::from(*line.get(name_end + 2)? == b' ');
-                at = match *line.get(value)? {
-                    b'"' => quote(value + 1)? + 1,
+                let end = match *line.get(value)? {
+                    b'"' => quotes.next().and_then(|_| quotes.next())? + 1,
                     _ => scan::find(line, value..line.len(), |lane: Lane| !lane.between(b'0', b'9'))?,
                 };
-                each(Member { name: piece(name, name_end)?, value: piece(value, at)?, is_text: false })?;
+                each(Member { name: piece(opening + 1, name_end)?, value: piece(value, end)?, is_text: false })?;
             }
         }
         Some(())
@@ -135,7 +136,7 @@ pub(super) struct PlainCapture<'a>(&'a Capture);
 impl<'a> PlainCapture<'a> {
     #[inline(always)]
     pub(super) fn of(capture: &'a Capture) -> Option<Self> {
-        capture.is_plain().then_some(Self(capture))
+        capture.row.is_plain().then_some(Self(capture))
     }
 }
 
@@ -147,12 +148,17 @@ impl<'a> Source<'a> for PlainCapture<'a> {
 
     #[inline(always)]
     fn is_spaceless(self) -> bool {
-        self.0.is_spaceless()
+        self.0.row.is_spaceless()
     }
 
     #[inline(always)]
     fn field(self, slot: Slot) -> Option<Piece<'a>> {
-        self.0.text(slot).map(|text| Piece::of(text.as_bytes()))
+        Piece::within(self.0.row.line(), self.0.row.range(slot)?)
+    }
+
+    #[inline(always)]
+    fn as_cdx11(self) -> Option<&'a [u8]> {
+        self.0.row.as_cdx11()
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! The lines of each dialect, as straight sequences of constants and copies.
 
-use super::copier::{Copier, Piece};
+use super::copier::{Copier, Piece, Room};
 use super::members::{Dropped, FRACTION, Members};
 use super::source::Source;
 use crate::row::{Dialect, REVISIT, Slot};
@@ -21,8 +21,8 @@ pub(super) struct Job<'a, 'j, S> {
 macro_rules! lead {
     ($out:ident, $name:literal, $then:literal) => {
         match COMPACT {
-            true => $out.constant(concat!(",\"", $name, "\":", $then).as_bytes())?,
-            false => $out.constant(concat!(", \"", $name, "\": ", $then).as_bytes())?,
+            true => $out.constant(concat!(",\"", $name, "\":", $then).as_bytes()),
+            false => $out.constant(concat!(", \"", $name, "\": ", $then).as_bytes()),
         }
     };
 }
@@ -39,7 +39,7 @@ macro_rules! member {
             Some(value) => {
                 lead!($out, $name, "\"");
                 $out.copy::<$width>(value)?;
-                $out.constant(b"\"")?;
+                $out.constant(b"\"");
             }
             None => {}
         }
@@ -68,22 +68,25 @@ impl Time {
     }
 
     #[inline(always)]
-    fn push_digits(self, out: &mut Copier<'_>) -> Option<()> {
-        out.constant(&self.0.date.to_le_bytes())?;
+    fn push_digits(self, out: &mut Copier<'_>) {
+        out.constant(&self.0.date.to_le_bytes());
         out.back(2);
-        out.constant(&self.0.time.to_le_bytes())?;
-        self.1.map_or(Some(()), |milliseconds| out.constant(&milliseconds))
+        out.constant(&self.0.time.to_le_bytes());
+        if let Some(milliseconds) = self.1 {
+            out.constant(&milliseconds);
+        }
     }
 
     #[inline(always)]
-    fn push_w3cdtf(self, out: &mut Copier<'_>) -> Option<()> {
+    fn push_w3cdtf(self, out: &mut Copier<'_>) {
         let (first, second, last) = self.0.to_w3cdtf();
-        out.constant(&first)?;
-        out.constant(&second)?;
-        out.constant(&last)?;
-        let Some([a, b, c]) = self.1 else { return Some(()) };
-        out.back(1);
-        out.constant(&[b'.', a, b, c, b'Z'])
+        out.constant(&first);
+        out.constant(&second);
+        out.constant(&last);
+        if let Some([a, b, c]) = self.1 {
+            out.back(1);
+            out.constant(&[b'.', a, b, c, b'Z']);
+        }
     }
 }
 
@@ -119,13 +122,13 @@ impl<'a, S: Source<'a>> Job<'a, '_, S> {
         }
         if is_for_openwayback {
             if let Some((host, rest)) = split_key(key) {
-                out.constant(b"(")?;
+                out.constant(b"(");
                 out.copy::<32>(host)?;
-                out.constant(b",")?;
+                out.constant(b",");
                 return out.copy::<96>(rest);
             }
-        } else if let Some((host, rest)) =
-            key.bytes().starts_with(b"(").then(|| split_key(key.split_at(1)?.1)).flatten()
+        } else if key.bytes().starts_with(b"(")
+            && let Some((host, rest)) = split_key(key.split_at(1)?.1)
             && host.length > 2
             && host.bytes().ends_with(b",")
         {
@@ -143,23 +146,23 @@ impl<'a, S: Source<'a>> Job<'a, '_, S> {
 
     /// CDXJ, or with `JSONL` the same members after the key and the timestamp.
     #[inline(never)]
-    pub(super) fn push_json<const COMPACT: bool, const JSONL: bool>(mut self, room: &mut [u8]) -> Option<usize> {
+    pub(super) fn push_json<const COMPACT: bool, const JSONL: bool>(mut self, room: &mut Room) -> Option<usize> {
         let (mut out, source) = (Copier::new(room), self.source);
         let out = &mut out;
         if JSONL {
-            out.constant(if COMPACT { br#"{"urlkey":""# } else { br#"{"urlkey": ""# })?;
+            out.constant(if COMPACT { br#"{"urlkey":""# } else { br#"{"urlkey": ""# });
             self.push_key(out, false)?;
-            out.constant(if COMPACT { br#"","timestamp":""# } else { br#"", "timestamp": ""# })?;
-            self.time()?.push_digits(out)?;
-            out.constant(if COMPACT { br#"","url":""# } else { br#"", "url": ""# })?;
+            out.constant(if COMPACT { br#"","timestamp":""# } else { br#"", "timestamp": ""# });
+            self.time()?.push_digits(out);
+            out.constant(if COMPACT { br#"","url":""# } else { br#"", "url": ""# });
         } else {
             self.push_key(out, false)?;
-            out.constant(b" ")?;
-            self.time()?.push_digits(out)?;
-            out.constant(if COMPACT { br#" {"url":""# } else { br#" {"url": ""# })?;
+            out.constant(b" ");
+            self.time()?.push_digits(out);
+            out.constant(if COMPACT { br#" {"url":""# } else { br#" {"url": ""# });
         }
         out.copy::<128>(source.field(Slot::Url)?)?;
-        out.constant(b"\"")?;
+        out.constant(b"\"");
         member!(out, source.field(Slot::Mime), "mime", 32, false);
         member!(out, source.field(Slot::Status), "status", 4, COMPACT);
         member!(out, source.field(Slot::Digest), "digest", 48, false);
@@ -169,26 +172,26 @@ impl<'a, S: Source<'a>> Job<'a, '_, S> {
         member!(out, source.field(Slot::Offset), "offset", 16, COMPACT);
         member!(out, source.field(Slot::Filename), "filename", 0, false);
         self.push_members(out)?;
-        out.constant(b"}")?;
-        Some(out.written().len())
+        out.constant(b"}");
+        Some(out.line()?.len())
     }
 
     #[inline(never)]
-    pub(super) fn push_openwayback<const COMPACT: bool>(mut self, room: &mut [u8]) -> Option<usize> {
+    pub(super) fn push_openwayback<const COMPACT: bool>(mut self, room: &mut Room) -> Option<usize> {
         let (mut out, source) = (Copier::new(room), self.source);
         let out = &mut out;
         self.push_key(out, true)?;
-        out.constant(b" ")?;
-        self.time()?.push_w3cdtf(out)?;
+        out.constant(b" ");
+        self.time()?.push_w3cdtf(out);
         let mut mime = source.field(Slot::Mime);
         match mime.take_if(|mime| mime.bytes().starts_with(b"warc/")) {
-            Some(marker) if marker.bytes() == REVISIT.as_bytes() => out.constant(b" revisit")?,
+            Some(marker) if marker.bytes() == REVISIT.as_bytes() => out.constant(b" revisit"),
             Some(_) => return None,
-            None => out.constant(b" response")?,
+            None => out.constant(b" response"),
         }
-        out.constant(if COMPACT { br#" {"uri":""# } else { br#" {"uri": ""# })?;
+        out.constant(if COMPACT { br#" {"uri":""# } else { br#" {"uri": ""# });
         out.copy::<128>(source.field(Slot::Url)?)?;
-        out.constant(b"\"")?;
+        out.constant(b"\"");
         member!(out, mime, "mct", 32, false);
         member!(out, source.field(Slot::Status), "hsc", 4, true);
         if let Some(digest) = source.field(Slot::Digest) {
@@ -208,27 +211,38 @@ impl<'a, S: Source<'a>> Job<'a, '_, S> {
                 filename.find(|lane| !is_in_uri(lane)).is_none().then_some(())?;
                 lead!(out, "ref", "\"warcfile:");
                 out.copy::<0>(filename)?;
-                out.constant(b"#")?;
+                out.constant(b"#");
                 out.copy::<16>(offset)?;
-                out.constant(b"\"")?;
+                out.constant(b"\"");
             }
             (None, None) => {}
             _ => return None,
         }
         self.push_members(out)?;
-        out.constant(b"}")?;
-        Some(out.written().len())
+        out.constant(b"}");
+        Some(out.line()?.len())
+    }
+
+    /// CDX-11 by one copy, where the source has its line ready.
+    #[inline(always)]
+    pub(super) fn push_ready_cdx11(&self, room: &mut Room) -> Option<usize> {
+        let line = self.source.as_cdx11().filter(|_| self.key.is_none() && !self.source.has_members())?;
+        let (key, time) = (self.source.field(Slot::Key)?, self.source.field(Slot::Timestamp)?);
+        let is_whole_seconds = Fourteen::of_digits(time.bytes().try_into().ok()?).is_digits();
+        (is_whole_seconds && text::is_surely_record(key.bytes())).then_some(())?;
+        room.get_mut(..line.len())?.copy_from_slice(line);
+        Some(line.len())
     }
 
     /// A legend of `N b` and then some of CDX-11's columns in their order. `columns` has a bit for each of their slots.
     #[inline(never)]
-    pub(super) fn push_cdx(mut self, room: &mut [u8], columns: u16) -> Option<usize> {
+    pub(super) fn push_cdx(mut self, room: &mut Room, columns: u16) -> Option<usize> {
         let (mut out, source) = (Copier::new(room), self.source);
         let out = &mut out;
         self.push_key(out, false)?;
-        out.constant(b" ")?;
+        out.constant(b" ");
         let Time(seconds, milliseconds) = self.time()?;
-        Time(seconds, None).push_digits(out)?;
+        Time(seconds, None).push_digits(out);
         let mut dropped = Dropped::from(milliseconds.is_some_and(|it| it != *b"000")) << FRACTION;
         let mut spaces = 1;
         macro_rules! columns {
@@ -242,21 +256,22 @@ impl<'a, S: Source<'a>> Job<'a, '_, S> {
                         // A reader could take it for the start of a JSON block.
                         Some(value) if value.onward.first() == Some(&b'{') => return None,
                         Some(value) => {
-                            out.constant(b" ")?;
+                            out.constant(b" ");
                             out.copy::<$width>(value)?;
                         }
-                        None => out.constant(b" -")?,
+                        None => out.constant(b" -"),
                     }
                 }
             )*};
         }
         columns!(Url 128, Mime 32, Status 4, Digest 48, Redirect 0, RobotFlags 0, Length 16, Offset 16, Filename 0);
-        if !source.is_spaceless() && memchr::memchr_iter(b' ', out.written()).count() != spaces {
+        let length = out.line()?.len();
+        if !source.is_spaceless() && memchr::memchr_iter(b' ', out.line()?).count() != spaces {
             return None;
         }
         dropped |= self.push_members(out)?;
         self.members.count(dropped);
-        Some(out.written().len())
+        Some(length)
     }
 }
 
