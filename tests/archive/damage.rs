@@ -210,3 +210,61 @@ fn whatever_is_indexed_in_a_mangled_archive_can_be_fetched_and_verifies() {
     }
     assert!(verified > 2000);
 }
+
+fn urls(archive: &[u8]) -> (Vec<String>, usize) {
+    let (found, errors) = index(archive);
+    (found.iter().map(|it| it.url().unwrap().replace(URL, "")).collect(), errors.len())
+}
+
+#[test]
+fn what_a_damaged_first_record_holds_does_not_hide_the_others() {
+    let inner = Warc::response("http://quoted.example/", "a").bytes();
+    for body in [gzip(b"a page"), zstd(b"a page"), gzip(&inner), arc("http://quoted.example/", "a")] {
+        for store in [gzip, zstd, <[u8]>::to_vec] {
+            let first = Warc::response(URL, [&b"\n"[..], &body, b"rest\n"].concat()).bytes();
+            let others = ["1", "2"].map(|path| store(&Warc::response(&format!("{URL}{path}"), "a").bytes()));
+            let (found, errors) = urls(&[&first[3..], &others.concat()].concat());
+            assert!(found.ends_with(&["1".into(), "2".into()]) && errors > 0, "{found:?}");
+        }
+    }
+}
+
+#[test]
+fn an_arc_line_that_is_cut_after_its_url_does_not_get_the_next_record() {
+    let [first, cut, next] = ["1", "2", "3"].map(|path| arc(&format!("{URL}{path}"), http("", path)));
+    let line = String::from_utf8(cut).unwrap();
+    for end in (line.find(' ').unwrap() + 2..=line.find('\n').unwrap()).filter(|&end| !line[..end].ends_with('/')) {
+        let archive = [&first, &line.as_bytes()[..end], &next].concat();
+        assert_eq!(urls(&archive), (vec!["1".into(), "3".into()], 1), "{}", &line[..end]);
+        assert!(payload(&holding(archive), first.len() as u64).is_err());
+    }
+}
+
+#[test]
+fn odd_bytes_before_an_arc_line_are_named_and_cost_no_record() {
+    let [first, next] = ["1", "2"].map(|path| arc(&format!("{URL}{path}"), http("", path)));
+    for odd in ["x", "junk", "ht", "<a href=\"http://link.example/?a\">some te", "\u{e9} "] {
+        assert_eq!(urls(&[&first, odd.as_bytes(), &next].concat()), (vec!["1".into(), "2".into()], 1), "{odd}");
+    }
+    for lost in 1..URL.len() {
+        assert_eq!(urls(&[&first, &next[lost..]].concat()), (vec!["1".into()], 1), "{lost}");
+    }
+}
+
+#[test]
+fn a_record_without_a_type_is_named_and_one_of_an_unknown_type_is_not() {
+    for (kind, errors) in [("", 1), ("\0\0\0", 1), ("x-extension", 0)] {
+        let archive = plain(&[Warc::new(kind, URL, "a"), Warc::response(URL, "b")]);
+        assert_eq!(urls(&archive), (vec!["".into()], errors), "{kind}");
+    }
+}
+
+#[test]
+fn a_length_that_reaches_a_blank_line_of_the_next_record_is_refused_by_a_fetch_too() {
+    let next = Warc::response(URL, gzip(b"next"));
+    for into in [next.head().len() - 4, next.bytes().len() - gzip(b"next").len() - 8] {
+        let archive = [Warc::response(URL, "own").misstated(4 + into as isize).bytes(), next.bytes()].concat();
+        assert_eq!(urls(&archive), (vec!["".into()], 1));
+        assert!(payload(&holding(archive), 0).unwrap_err().to_string().contains("Content-Length"));
+    }
+}

@@ -86,6 +86,10 @@ fn an_odd_date_is_read_with_its_zone_or_reported() {
     for date in ["2024-294T06:45:43Z", "2024-01-02 03:04:05 PM", "2024-01-02T03:04:05 EST"] {
         assert_eq!(time(date), None, "{date}");
     }
+    // Days of the year, a Unix time, a fraction of a minute, and a zone that cannot be applied.
+    for date in ["2024011064543", "2024294", "1704164645", "2024-01-02T03:04.5Z", "2024-02-30T03:04:05+01:00"] {
+        assert_eq!(time(date), None, "{date}");
+    }
 }
 
 #[test]

@@ -23,6 +23,8 @@ pub struct Body {
     chunks: Option<ChunkDecoder>,
     length: Option<u64>,
     is_checked: bool,
+    /// Checking the end consumes a member's line ends, so a second check would not see this.
+    has_wrong_length: bool,
     /// The part of the payload that is given out, and how much of the payload has been passed.
     range: Range<u64>,
     position: u64,
@@ -41,6 +43,7 @@ impl Body {
             chunks: None,
             length: None,
             is_checked: false,
+            has_wrong_length: false,
             range,
             position: 0,
         };
@@ -100,12 +103,14 @@ impl Body {
             return Ok(true);
         }
         let ending = stream.finish()?;
+        stream.check_overrun(self.record.header.content_length)?;
         if self.is_payload {
-            // Finishing consumes a member's line ends, so a second attempt would not see the fault.
-            ending.check(|| self.record.excess()).inspect_err(|_| self.length = None)?;
-            self.length.ok_or(ErrorKind::WrongLength)?;
+            self.has_wrong_length |= ending.check(|| self.record.excess()).is_err();
         } else {
             self.around.extend(stream.ending());
+        }
+        if self.has_wrong_length {
+            return Err(ErrorKind::WrongLength);
         }
         // The chunks were sound when the framing was decided, but the file may have changed since.
         if self.chunks.is_some_and(|it| it.verdict() == Verdict::Broken || Some(it.length) != self.length) {

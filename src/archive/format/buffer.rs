@@ -10,7 +10,7 @@ const SMALL_STEP: u64 = 2 << 10;
 
 /// How far back a stream that cannot seek can go after damage.
 const LOOKBACK: usize = 128 << 10;
-/// How much of the current record can always be looked back at while indexing.
+/// How much of the current record can always be looked back at.
 pub(in crate::archive) const TAIL: usize = 8 << 10;
 
 /// Moves a reader to a position.
@@ -95,7 +95,7 @@ impl<R: Read> Input<R> {
             step,
             size: None,
             mark: 0,
-            lookback: 0,
+            lookback: TAIL,
             peeked: 0,
             seek: None,
         }
@@ -165,6 +165,7 @@ impl<R: Read> Input<R> {
         let buffered = count.min(self.buffer.data().len() as u64);
         self.buffer.consume(buffered as usize);
         self.read = self.read.max(target);
+        self.mark = target;
         self.needed = self.read.max(target.saturating_add(needed));
         skip(&mut self.reader, count - buffered, self.needed - self.read);
     }

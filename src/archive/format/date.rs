@@ -1,11 +1,15 @@
 //! The dates that crawlers write where the standards ask for another form.
 
-use crate::value::Timestamp;
+use crate::value::{Timestamp, number};
 
 /// A date in any punctuation, read by the lengths of its numbers. One of another shape is refused rather than
-/// guessed at, and an impossible one, such as 30 February, is kept.
+/// guessed at. An impossible one, such as 30 February, is kept only if an index can hold its very digits: with
+/// another count of them it is more likely a Unix time or has a day of the year.
 pub(super) fn parse(text: &str) -> Option<Timestamp> {
-    Timestamp::parse_form(text.as_bytes()).or_else(|| Timestamp::parse_form(respell(text)?.as_bytes()))
+    let date = Timestamp::parse_form(text.as_bytes()).or_else(|| Timestamp::parse_form(respell(text)?.as_bytes()))?;
+    let has_half_a_number = matches!(text.len(), 5 | 7 | 9 | 11 | 13) && number::is_digits(text.as_bytes());
+    let has_fourteen_digits = || text.bytes().filter(u8::is_ascii_digit).count() == 14;
+    (!has_half_a_number && (date.is_possible() || has_fourteen_digits())).then_some(date)
 }
 
 /// The date in W3CDTF.
@@ -28,9 +32,11 @@ fn respell(text: &str) -> Option<String> {
     if !numbers.iter().all(|number| number.bytes().all(|byte| byte.is_ascii_digit())) {
         return None;
     }
+    // Unless points part the other numbers too, one comes before a fraction.
+    let has_fraction = local.contains(',') || local.matches('.').count() == 1;
     let digits = match Vec::from_iter(numbers.iter().map(|it| it.len()))[..] {
         [12 | 14..=23] | [14, _] | [8, 4 | 6] | [8, 6, _] | [8, 2, 2, 2] | [4, 2, 2, 6] => numbers.concat(),
-        [4, 1..=2, 1..=2, 1..=2, 1..=2] | [4, 1..=2, 1..=2, 1..=2, 1..=2, 1..=2] => {
+        [4, 1..=2, 1..=2, 1..=2, 1..=2] | [4, 1..=2, 1..=2, 1..=2, 1..=2, 1..=2] if !has_fraction => {
             numbers.iter().map(|number| format!("{number:0>2}")).collect()
         }
         [4, 2, 2, 2, 2, 2, _] if local.contains(['.', ',']) || local.matches(':').count() == 3 => numbers.concat(),

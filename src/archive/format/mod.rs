@@ -1,5 +1,6 @@
 //! Reading the bytes of an archive: WARC and ARC records, HTTP messages, chunks, gzip and Zstandard.
 
+mod arc_line;
 pub(super) mod buffer;
 pub(super) mod chunks;
 pub(super) mod container;

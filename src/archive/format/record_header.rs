@@ -1,7 +1,7 @@
 //! The header of a WARC or ARC record.
 
 use super::header_fields::Headers;
-use super::{date, gzip, header_fields, zstd};
+use super::{arc_line, date, gzip, zstd};
 use crate::archive::error::ErrorKind;
 use crate::value::{Timestamp, number};
 use memchr::memmem::Finder;
@@ -12,8 +12,6 @@ pub(in crate::archive) const PAYLOAD_DIGEST: &str = "WARC-Payload-Digest";
 const WARC: &[u8] = b"WARC/";
 const KINDS: [&str; 8] =
     ["response", "request", "metadata", "revisit", "resource", "warcinfo", "conversion", "continuation"];
-/// How the URLs in ARC files begin.
-const USUAL_SCHEMES: [&str; 6] = ["http://", "https://", "dns:", "ftp://", "filedesc://", "whois:"];
 
 /// How many bytes are enough to recognize the start of a record.
 pub(in crate::archive) const OPENING_LENGTH: usize = 16;
@@ -34,9 +32,14 @@ pub(in crate::archive) fn is_warc(bytes: &[u8]) -> bool {
     bytes.get(..WARC.len()).is_some_and(|start| start.eq_ignore_ascii_case(WARC))
 }
 
-/// Whether a WARC record can begin like this, however few of its bytes there are.
+/// Whether a WARC header can begin like this, however few of its bytes there are.
+pub(super) fn may_open_plain_warc(bytes: &[u8]) -> bool {
+    is_warc(bytes) || WARC.starts_with(bytes)
+}
+
+/// As [`may_open_plain_warc`], but the record may be compressed.
 pub(in crate::archive) fn may_open_warc(bytes: &[u8]) -> bool {
-    is_warc(bytes) || WARC.starts_with(bytes) || bytes.starts_with(gzip::MAGIC) || zstd::is_frame(bytes)
+    may_open_plain_warc(bytes) || bytes.starts_with(gzip::MAGIC) || zstd::is_frame(bytes)
 }
 
 /// Whether the bytes begin with a line such as `WARC/1.1`.
@@ -52,53 +55,16 @@ pub(super) fn begins_record(bytes: &[u8]) -> bool {
     is_warc(line) || (line.ends_with(b"\n") && RecordHeader::default().parse(line).is_ok())
 }
 
-/// Whether the bytes begin with a scheme that crawlers fetch, however few of them there are.
-pub(super) fn has_usual_scheme(bytes: &[u8]) -> bool {
-    USUAL_SCHEMES.iter().any(|scheme| scheme.bytes().zip(bytes).all(|(own, byte)| own.eq_ignore_ascii_case(byte)))
-}
-
-/// Where an ARC header begins in a line, which may first have the end of a record that was cut short.
-pub(super) fn find_arc_line(line: &[u8], is_whole: bool) -> Option<usize> {
-    let is_header = |start: usize| {
-        let mut header = RecordHeader::default();
-        header.parse(&line[start..]).is_ok()
-            && header.fields.get("WARC-IP-Address").is_some_and(|it| it == "-" || is_address(it))
-    };
-    line.trim_ascii_end().last().filter(|byte| byte.is_ascii_digit())?;
-    let start = (0..line.len()).find(|&at| has_usual_scheme(&line[at..]));
-    // A URL that follows the slashes of another is a part of it.
-    let start =
-        start.filter(|&at| if at == 0 { is_whole } else { !line[..at].contains(&b'?') && !line[..at].ends_with(b"/") });
-    start
-        .or(is_whole.then_some(0).filter(|_| line.windows(3).take(OPENING_LENGTH).any(|it| it == b"://")))
-        .filter(|&at| is_header(at))
-}
-
-fn is_address(word: &str) -> bool {
-    word.parse::<std::net::IpAddr>().is_ok()
-}
-
 /// Whether a WARC or an ARC record can begin like this, however few of its bytes there are.
 pub(in crate::archive) fn may_open_record(bytes: &[u8]) -> bool {
-    // Only a fixed length is looked at, so that the answer does not depend on how much has been buffered.
-    let bytes = &bytes[..bytes.len().min(OPENING_LENGTH)];
-    let scheme = bytes.iter().take_while(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(byte)).count();
-    let is_url = match &bytes[scheme..] {
-        [] => b"https".starts_with(bytes) || b"dns".starts_with(bytes) || b"filedesc".starts_with(bytes),
-        [b':', rest @ ..] => scheme > 0 && !rest.first().is_some_and(u8::is_ascii_whitespace),
-        _ => false,
-    };
-    is_url || may_open_warc(bytes)
+    arc_line::may_open(bytes) || may_open_warc(bytes)
 }
 
 impl RecordHeader {
     pub(in crate::archive) fn parse(&mut self, bytes: &[u8]) -> Result<(), ErrorKind> {
         (self.size, self.is_arc) = (bytes.len(), !is_warc(bytes));
         if self.is_arc {
-            may_open_record(bytes)
-                .then(|| self.parse_arc(&header_fields::decode(bytes)))
-                .flatten()
-                .ok_or(ErrorKind::NoRecord)?;
+            arc_line::parse(bytes, &mut self.fields)?;
         } else {
             self.fields.parse(bytes);
             if self.runs_into_next(bytes) {
@@ -122,29 +88,14 @@ impl RecordHeader {
                 .any(is_repeated)
     }
 
-    /// `URL address date type length`. Version 2 has five more fields before the length. Crawlers
-    /// have left spaces in the URL and the type, so the address and the date are found by their shapes.
-    fn parse_arc(&mut self, line: &str) -> Option<()> {
-        let words: Vec<&str> = line.trim_end().split(' ').collect();
-        let (length, words) = words.split_last()?;
-        let is_date = |word: &str| (8..=17).contains(&word.len()) && number::is_digits(word.as_bytes());
-        let mut dates = (2..words.len()).filter(|&at| is_date(words[at]));
-        let follows_address = |&at: &usize| is_address(words[at - 1]);
-        // An odd date does not hide where the record ends.
-        let odd = || (2..words.len().saturating_sub(1)).find(follows_address);
-        let date = dates.clone().find(follows_address).or_else(odd).or_else(|| dates.next())?;
-        self.fields.clear();
-        self.fields.push("WARC-Type", if line.starts_with("filedesc:") { "warcinfo" } else { "response" });
-        self.fields.push("WARC-Target-URI", &words[..date - 1].join(" "));
-        self.fields.push("WARC-IP-Address", words[date - 1]);
-        self.fields.push("WARC-Date", words[date]);
-        self.fields.push("Content-Type", words.get(date + 1)?.trim_end_matches(';'));
-        self.fields.push("Content-Length", length);
-        Some(())
-    }
-
     pub(in crate::archive) fn kind(&self) -> &str {
         self.standard_kind.unwrap_or_else(|| self.fields.get("WARC-Type").unwrap_or_default())
+    }
+
+    /// Whether the type is a word. One that is unknown is allowed, but without any the header is damaged.
+    pub(in crate::archive) fn has_type(&self) -> bool {
+        let is_word = |kind: &str| !kind.is_empty() && kind.bytes().all(|byte| byte.is_ascii_graphic());
+        self.standard_kind.is_some() || is_word(self.kind())
     }
 
     pub(in crate::archive) fn url(&self) -> Option<Cow<'_, str>> {

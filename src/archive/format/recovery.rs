@@ -4,6 +4,7 @@
 //! because a wrong length or a cut member reads on into the records that follow. Going back is paid for out of a
 //! budget that grows with the archive, which keeps the time linear.
 
+use super::arc_line::{self, LONGEST_LINE};
 use super::buffer::Input;
 use super::container::Compression;
 use super::record_header::{self, RecordHeader};
@@ -12,12 +13,13 @@ use super::{gzip, zstd};
 use crate::archive::error::ErrorKind;
 use memchr::memmem;
 use std::io::Read;
+use std::mem;
 
 /// How many times over the archive may be read again, and how many bytes besides.
 const REREADS: u64 = 8;
 const ALLOWANCE: u64 = 16 << 20;
-/// The longest ARC header line that a search is sure to find.
-const LONGEST_LINE: usize = 16 << 10;
+/// How many bytes are searched for all kinds of start at a time.
+const STRIDE: usize = 256;
 
 /// What is known of a record that was refused.
 #[derive(Clone, Copy)]
@@ -77,13 +79,18 @@ pub(in crate::archive) struct Recovery {
     /// What the last readable record was like. Only its like is searched for, since a body may hold any other.
     compression: Option<Compression>,
     is_arc: Option<bool>,
+    /// Whether a search has led here. What it finds may be part of a damaged record, and so teaches nothing.
+    has_searched: bool,
+    /// How far the archive has been examined, and how many bytes have been gone back over.
     furthest: u64,
     spent: u64,
 }
 
 impl Recovery {
     pub(in crate::archive) fn learn(&mut self, shape: Shape) {
-        (self.compression, self.is_arc) = (Some(shape.compression), Some(shape.is_arc));
+        if !mem::take(&mut self.has_searched) {
+            (self.compression, self.is_arc) = (Some(shape.compression), Some(shape.is_arc));
+        }
     }
 
     pub(in crate::archive) fn shape(&self) -> Option<Shape> {
@@ -98,7 +105,9 @@ impl Recovery {
     ) -> Result<(), ErrorKind> {
         let mut start = refusal.offset + 1;
         if stream.is_compressed() {
-            self.compression.get_or_insert(stream.container.compression);
+            if !self.has_searched {
+                self.compression.get_or_insert(stream.container.compression);
+            }
             if stream.container.leave_member()? && stream.position() > refusal.offset {
                 return Ok(());
             }
@@ -119,6 +128,7 @@ impl Recovery {
         self.spent = if is_affordable { spent } else { self.spent };
         let input = stream.container.stored();
         input.go_to(if is_affordable { start } else { examined });
+        self.has_searched = true;
         self.search(input, refusal.header_size > 0)
     }
 
@@ -127,7 +137,7 @@ impl Recovery {
             // Windows of one size make the result independent of how the reader cuts its bytes.
             let bytes = input.peek(2 * LONGEST_LINE)?;
             let window = &bytes[..bytes.len().min(2 * LONGEST_LINE)];
-            let found = (0..window.len()).step_by(256).find_map(|at| self.find(window, at, is_line_start));
+            let found = (0..window.len()).step_by(STRIDE).find_map(|at| self.find(window, at, is_line_start));
             let is_last = window.len() < 2 * LONGEST_LINE;
             let count = found.unwrap_or(if is_last { window.len() } else { LONGEST_LINE });
             is_line_start = window[..count].ends_with(b"\n");
@@ -138,23 +148,23 @@ impl Recovery {
         }
     }
 
-    /// The first start of a record that shows in the 256 bytes from `at`. Small steps keep a search from running
+    /// The first start of a record that shows in the [`STRIDE`] from `at`. Small steps keep a search from running
     /// far ahead for one kind of start when another is near.
     fn find(&self, window: &[u8], at: usize, is_line_start: bool) -> Option<usize> {
         let may_be = |compression| self.compression.is_none_or(|it| it == compression);
         let may_be_plain = |is_arc| may_be(Compression::None) && self.is_arc.is_none_or(|it| it == is_arc);
-        let part = |overlap: usize| &window[at..window.len().min(at + 256 + overlap)];
+        let part = |overlap: usize| &window[at..window.len().min(at + STRIDE + overlap)];
         let starts = |magic: &'static [u8]| memmem::find_iter(part(magic.len() - 1), magic).map(|it| at + it);
         let is_version = |&start: &usize| record_header::is_version_line(&window[start..]);
-        let arc_line = |end: usize| {
+        let arc_header = |end: usize| {
             let start = memchr::memrchr(b'\n', &window[..at + end]).map_or(0, |it| it + 1);
-            Some(start + record_header::find_arc_line(&window[start..=at + end], start > 0 || is_line_start)?)
+            Some(start + arc_line::find(&window[start..=at + end], start > 0 || is_line_start)?)
         };
         let found = [
             may_be(Compression::Gzip).then(|| starts(gzip::MAGIC).next()),
             may_be(Compression::Zstd).then(|| starts(zstd::MAGIC).next()),
             may_be_plain(false).then(|| starts(b"WARC/").find(is_version)),
-            may_be_plain(true).then(|| memchr::memchr_iter(b'\n', part(0)).find_map(arc_line)),
+            may_be_plain(true).then(|| memchr::memchr_iter(b'\n', part(0)).find_map(arc_header)),
         ];
         found.into_iter().flatten().flatten().min()
     }

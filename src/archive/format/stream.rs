@@ -2,6 +2,7 @@
 //!
 //! Nothing is consumed until it is known to be whole, so a call can be repeated after the source has failed.
 
+use super::arc_line::{self, LONGEST_LINE};
 use super::buffer::TAIL;
 use super::container::Container;
 use super::record_header::{self, OPENING_LENGTH, RecordHeader};
@@ -10,6 +11,11 @@ use std::io::Read;
 
 /// How far past the end of a record a line end is looked for, when the record does not end as it should.
 const MAX_LINE_SEARCH: usize = 64 << 10;
+
+/// Whether a byte can be padding between records. 0x1F cannot, since it begins a gzip member.
+fn is_padding(byte: &u8) -> bool {
+    matches!(byte, 0..=0x1E | b' ' | 0x7F | 0xFF)
+}
 
 /// A reader of one record after another, which hides how they are compressed.
 pub(in crate::archive) struct Stream<R> {
@@ -268,7 +274,7 @@ impl<R: Read> Stream<R> {
         };
         let has_line_end = self.data()[..blanks].contains(&b'\n');
         let gap = match has_line_end && self.data().len() > blanks {
-            true => self.run(|&byte| matches!(byte, 0..=0x1E | b' ' | 0x7F | 0xFF))?,
+            true => self.run(is_padding)?,
             false => blanks,
         };
         if self.is_compressed() {
@@ -276,12 +282,20 @@ impl<R: Read> Stream<R> {
         }
         let next = &self.peek(gap + OPENING_LENGTH)?[gap..];
         let is_record = match (is_arc, has_line_end) {
+            _ if next.is_empty() => true,
             (false, _) => record_header::may_open_warc(next),
-            (true, true) => record_header::may_open_record(next),
+            (true, true) => record_header::may_open_record(next) || self.has_arc_columns(gap)?,
             // Any tail of a scheme is a scheme, so a URL that has lost its first bytes would pass for one.
-            (true, false) => record_header::has_usual_scheme(next),
+            (true, false) => arc_line::has_usual_scheme(next),
         };
-        if next.is_empty() || is_record { Ok(ending) } else { Err(ErrorKind::WrongLength) }
+        if is_record { Ok(ending) } else { Err(ErrorKind::WrongLength) }
+    }
+
+    /// Whether the line at `start` is an ARC header with odd bytes before it, or with a damaged URL.
+    #[cold]
+    fn has_arc_columns(&mut self, start: usize) -> Result<bool, ErrorKind> {
+        let bytes = &self.peek(start + LONGEST_LINE)?[start..];
+        Ok(arc_line::has_columns(crate::text::first_line(&bytes[..bytes.len().min(LONGEST_LINE)])))
     }
 
     fn finish_member(&mut self, gap: usize) -> Result<(), ErrorKind> {
@@ -302,21 +316,27 @@ impl<R: Read> Stream<R> {
         if self.is_compressed() || ending <= 1 {
             return Ok(());
         }
-        let next = self.peek(ending + OPENING_LENGTH)?;
-        if record_header::may_open_warc(next[..next.len().min(ending + OPENING_LENGTH)].trim_ascii_start()) {
-            return Ok(());
-        }
+        // A compressed member does not count: after the blank line of an HTTP head, it is the body.
+        let opens_record = |next: &[u8]| {
+            record_header::may_open_plain_warc(next[..next.len().min(ending + OPENING_LENGTH)].trim_ascii_start())
+        };
+        // An indexer mostly has the next record at hand, which spares it the search. A fetch reads on only if it must.
+        let is_sound = (self.data().len() >= ending + OPENING_LENGTH && opens_record(self.data()))
+            || !self.ends_inside_record(content_length)
+            || opens_record(self.peek(ending + OPENING_LENGTH)?);
+        if is_sound { Ok(()) } else { Err(ErrorKind::WrongLength) }
+    }
+
+    /// Whether the last bytes of the content are the start of a WARC record that goes on past them.
+    fn ends_inside_record(&self, content_length: u64) -> bool {
         let behind = self.container.input.behind();
         let tail = &behind[behind.len().saturating_sub(content_length.min(TAIL as u64) as usize)..];
         let Some(start) = memchr::memmem::rfind(tail, b"WARC/1.") else {
-            return Ok(());
+            return false;
         };
         let (inner, mut header) = (&tail[start..], RecordHeader::default());
         let size = memchr::memmem::find(inner, self.ending).unwrap_or(inner.len());
-        match header.parse(&inner[..size]).is_ok() && header.content_length > (inner.len() - size) as u64 {
-            true => Err(ErrorKind::WrongLength),
-            false => Ok(()),
-        }
+        header.parse(&inner[..size]).is_ok() && header.content_length > (inner.len() - size) as u64
     }
 
     /// Moves past up to `most` bytes that a short Content-Length left of a record's last line, and says

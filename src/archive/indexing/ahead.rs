@@ -54,8 +54,9 @@ pub(super) struct Note {
     pub(super) end: u64,
     /// `None` for an empty member.
     pub(super) shape: Option<Shape>,
-    /// How many decompressed bytes come before the record's header, and how many there are in all.
-    pub(super) decoded: (u64, u64),
+    /// How many decompressed bytes come before the record's header.
+    pub(super) blanks: u64,
+    pub(super) decoded_size: u64,
     pub(super) entry: Entry,
 }
 
@@ -232,12 +233,12 @@ fn read_note(reader: &mut EntryReader<impl Read>, offset: u64) -> Result<Option<
     let decoded = |reader: &EntryReader<_>| reader.stream.decoded_position().unwrap_or_default();
     let before = decoded(reader);
     let shape = reader.begin()?;
-    let header = decoded(reader);
+    let blanks = decoded(reader) - before;
     let entry = if shape.is_some() { reader.finish(offset)? } else { Entry::default() };
-    let decoded = (header - before, decoded(reader) - before);
+    let decoded_size = decoded(reader) - before;
     reader.stream.seek_record()?;
     let end = reader.stream.position();
-    Ok(reader.stream.is_between_members().then_some(Note { offset, end, shape, decoded, entry }))
+    Ok(reader.stream.is_between_members().then_some(Note { offset, end, shape, blanks, decoded_size, entry }))
 }
 
 /// The archive as a thread reads it. It fails once the thread's work is of no use.

@@ -121,46 +121,44 @@ impl<R: Read> Captures<R> {
     fn follow(&mut self, mut note: Note) -> Entry {
         #[cfg(test)]
         (self.notes_taken += 1);
-        let (before_header, decoded_size) = note.decoded;
         if let Some(shape) = note.shape {
             self.found(shape);
             if let Some(Ok(capture)) = note.entry.capture.as_mut().filter(|_| shape.compression != Compression::None) {
-                let offset = self.reader.stream.decoded_position().map(|position| position + before_header);
+                let offset = self.reader.stream.decoded_position().map(|position| position + note.blanks);
                 to_capture::correct_decoded_offset(capture, offset, &self.reader.options);
             }
         }
-        self.reader.stream.jump(note.end, decoded_size);
+        self.reader.stream.jump(note.end, note.decoded_size);
         note.entry
     }
 
     /// Pairs `entry` with the waiting record if they belong together, and queues each capture that no later record
     /// can change.
     fn settle(&mut self, mut entry: Entry) {
-        if let (Some(mut waiting), Some(style)) = (self.waiting.take(), self.reader.options.request_style) {
-            if waiting
-                .pairing
-                .as_ref()
-                .zip(entry.pairing.as_ref())
-                .is_some_and(|(first, next)| first.pairs_with(next, style))
-            {
-                let (asked, answer) = if waiting.pairing.as_ref().is_some_and(|it| it.is_request) {
-                    (&waiting, &mut entry)
-                } else {
-                    (&entry, &mut waiting)
-                };
-                if let (Some(request), Some(Ok(capture))) = (&asked.request, &mut answer.capture)
-                    && !request.apply(capture, style, self.reader.options.profile)
-                {
-                    let kind = ErrorKind::RequestTooLarge { limit: self.reader.options.limits.request_body };
-                    self.ready.push_back(Err(Error::new(&self.reader.filename, asked.offset, kind)));
-                }
-                entry.pairing = None;
-            }
+        if let Some(mut waiting) = self.waiting.take() {
+            self.pair(&mut waiting, &mut entry);
             self.ready.extend(waiting.capture);
         }
         match entry.pairing {
             Some(_) => self.waiting = Some(entry),
             None => self.ready.extend(entry.capture),
+        }
+    }
+
+    /// If two neighbours are a request and its response, keys the response by the request. `second` then waits for
+    /// no other.
+    fn pair(&mut self, first: &mut Entry, second: &mut Entry) {
+        let options = &self.reader.options;
+        let (Some(style), Some(pairing)) = (options.request_style, &first.pairing) else { return };
+        if second.pairing.take_if(|next| pairing.pairs_with(next, style)).is_none() {
+            return;
+        }
+        let (asked, answer) = if pairing.is_request { (first, second) } else { (second, first) };
+        if let (Some(request), Some(Ok(capture))) = (&asked.request, &mut answer.capture)
+            && !request.apply(capture, style, options.profile)
+        {
+            let kind = ErrorKind::RequestTooLarge { limit: options.limits.request_body };
+            self.ready.push_back(Err(Error::new(&self.reader.filename, asked.offset, kind)));
         }
     }
 

@@ -83,6 +83,10 @@ impl<R: Read> EntryReader<R> {
         stream.check_overrun(header.content_length)?;
 
         let end = stream.position();
+        let refusal = |kind| Some(Err(Error::new(filename, offset, kind).skipping_to(end)));
+        if !header.has_type() {
+            return Ok(Entry { offset, capture: refusal(ErrorKind::NoRecord), ..Entry::default() });
+        }
         if !is_indexed {
             return Ok(Entry { offset, capture: None, request, pairing });
         }
@@ -93,10 +97,7 @@ impl<R: Read> EntryReader<R> {
                 capture.set_length(end - offset).set_offset(offset).set_filename(&**filename);
                 Ok(Entry { offset, capture: Some(Ok(capture)), request, pairing })
             }
-            Err(kind) => {
-                let error = Error::new(filename, offset, kind).skipping_to(end);
-                Ok(Entry { offset, capture: Some(Err(error)), ..Entry::default() })
-            }
+            Err(kind) => Ok(Entry { offset, capture: refusal(kind), ..Entry::default() }),
         }
     }
 }
