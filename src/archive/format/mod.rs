@@ -3,6 +3,7 @@
 mod arc_line;
 pub(super) mod buffer;
 pub(super) mod chunks;
+pub(super) mod coding;
 pub(super) mod container;
 mod date;
 pub(super) mod gzip;
