@@ -162,3 +162,52 @@ fn the_asked_letter_case_goes_before_a_nearer_capture_and_the_asked_scheme_does_
         );
     }
 }
+
+#[test]
+fn bytes_after_an_encoded_stream_are_damage_unless_a_checksum_has_proved_its_end() {
+    let text = b"hello hello hello hello";
+    let mut raw = Vec::new();
+    flate2::read::DeflateEncoder::new(&text[..], Default::default()).read_to_end(&mut raw).unwrap();
+    for (coding, body, has_checksum) in
+        [("gzip", gzip(text), true), ("zstd", zstd(text), true), ("deflate", raw, false), ("br", BROTLI.into(), false)]
+    {
+        let followed_by = |rest: &[u8]| decoded(coding, &[&body, rest].concat());
+        assert_eq!(followed_by(b"\r\n\0").unwrap(), text, "{coding}");
+        assert_eq!(followed_by(b"<!-- 3 ms -->").is_ok(), has_checksum, "{coding}");
+        assert!(followed_by(&[&[!body[0]], &body[1..]].concat()).is_err(), "{coding}");
+        assert_eq!(decoded(coding, b"\xFF\xFEa\0").unwrap(), b"\xFF\xFEa\0", "{coding}");
+    }
+}
+
+#[test]
+fn the_type_of_a_record_ranks_it_whatever_the_index_tells() {
+    let (page, other) = (|kind| Warc::new(kind, URL, "page"), |kind| Warc::new(kind, URL, "other"));
+    let revisit = || Warc::new("revisit", URL, "").with("WARC-Refers-To-Date", "2020-01-01T00:00:00Z");
+    for records in [
+        vec![page("response"), other("metadata")],
+        vec![other("resource"), page("resource"), other("metadata")],
+        vec![other("metadata"), page("metadata")],
+        vec![answer(200, "page"), answer(304, "")],
+        vec![answer(200, "other"), revisit(), answer(200, "page")],
+        vec![answer(200, "page"), revisit(), other("resource")],
+    ] {
+        let dated = |(record, year): (Warc, _)| record.with("WARC-Date", &format!("{year}-01-01T00:00:00Z"));
+        let archive = plain(&Vec::from_iter(records.into_iter().zip(2020..).map(dated)));
+        for format in ["cdxj", "cdx11", "openwayback", "N b a m V g"] {
+            let lines = sorted(&lines(Indexer::new(), format.parse().unwrap(), &archive));
+            let index = IndexBuilder::new().add_source("index", lines.clone()).build().unwrap();
+            let response = holding(archive.clone()).replay(&index, URL, None).response().unwrap().unwrap();
+            assert_eq!(read(response.stored().payload()).unwrap(), b"page", "{lines}");
+        }
+    }
+}
+
+#[test]
+fn a_redirect_to_itself_is_the_record_if_there_is_no_other_and_comes_from_its_own_archive() {
+    let redirect = Warc::new("response", URL, "HTTP/1.1 302 Found\r\nLocation: /\r\n\r\n").bytes();
+    let namesake = holding(Warc::response("http://example.com/", "other").bytes());
+    let archives = namesake.with_storage(Counted::new(redirect.clone()).storage());
+    let mut replay = archives.replay(&index_of(&redirect), URL, None);
+    assert_eq!(read(replay.record().unwrap().unwrap().raw()).unwrap(), redirect);
+    assert!(replay.passed_over().is_empty());
+}

@@ -150,3 +150,51 @@ fn wanted_bytes_are_asked_for_and_not_taken_for_a_missing_original() {
     }
     assert_eq!(latest_payload(&archives, &index).unwrap(), "one");
 }
+
+fn not_modified() -> Warc {
+    Warc::new("revisit", URL, "HTTP/1.1 304 Not Modified\r\n\r\n").with(DATE, "2030-01-01T00:00:00Z")
+}
+
+fn redirect(url: &str) -> Warc {
+    Warc::new("response", url, "HTTP/1.1 302 Found\r\nContent-Type: a/b\r\nLocation: /login\r\n\r\nmoved")
+}
+
+#[test]
+fn not_modified_stands_for_the_page_and_not_for_a_redirect_or_a_resource_beside_it() {
+    let screenshot = || Warc::new("resource", URL, "screenshot").with("Content-Type", "image/png");
+    for (beside, revisit) in [
+        (redirect(URL), not_modified().with(REFERS_TO_DATE, THEN)),
+        (screenshot(), not_modified().with(REFERS_TO_DATE, THEN)),
+        (screenshot().with(DATE, "2025-01-01T00:00:00Z"), not_modified()),
+    ] {
+        assert_eq!(resolved(&[beside, Warc::response(URL, "page"), revisit]).unwrap(), "page");
+    }
+}
+
+#[test]
+fn not_modified_is_unresolved_rather_than_given_another_page() {
+    for records in [
+        [redirect("http://www.example.org/"), not_modified().with(REFERS_TO_DATE, THEN)],
+        [Warc::response(URL, "later"), not_modified().with(REFERS_TO_DATE, "2019-294T00:00:00Z")],
+        [Warc::response(&format!("{URL}A"), "other"), not_modified().with(REFERS_TO_URL, &format!("{URL}a"))],
+    ] {
+        assert!(resolved(&records).unwrap_err().contains("unresolved"));
+    }
+}
+
+#[test]
+fn a_record_with_another_digest_is_no_original_where_the_index_has_no_digests() {
+    let stating = |body| Warc::response(URL, body).with("WARC-Payload-Digest", sha1(body).as_str());
+    for wanted in ["one", "two"] {
+        let archive = plain(&[stating("one"), stating("two"), revisit_of(wanted).with(REFERS_TO_DATE, THEN)]);
+        let index = index_of(&lines(Indexer::new(), "N b a m V g".parse().unwrap(), &archive));
+        assert_eq!(latest_payload(&holding(archive), &index).unwrap(), wanted);
+    }
+}
+
+#[test]
+fn the_named_record_is_the_original_though_its_digest_is_of_its_chunks() {
+    let original = Warc::new("response", URL, http(CHUNKED, CHUNKS)).with("WARC-Record-ID", "<urn:a>");
+    let revisit = revisit_of("hello world").with("WARC-Refers-To", "<urn:a>");
+    assert_eq!(resolved(&[original, revisit]).unwrap(), "hello world");
+}

@@ -1,15 +1,15 @@
 //! Finding the archive that an index line names, and the record in it.
 
 use super::fetched::Fetched;
+use super::identity::check_against_line;
 use super::stored::RecordSource;
 use crate::archive::error::{Error, ErrorKind};
 use crate::archive::format::buffer::STEP;
 use crate::archive::format::container::Compression;
-use crate::archive::format::record_header::{PAYLOAD_DIGEST, RecordHeader};
+use crate::archive::format::record_header::RecordHeader;
 use crate::row::Slot;
 use crate::source::{Hold, Paused, Source, Storage, confined, read_up_to};
-use crate::surt::Profile;
-use crate::value::{Digest, Location, Timestamp};
+use crate::value::{Location, Timestamp};
 use crate::{Limits, Record};
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -17,10 +17,6 @@ use std::{fmt, io};
 
 /// How many interrupted fetches keep their bytes. Nothing tells that one has been given up.
 const MAX_PAUSED: usize = 256;
-/// By how many seconds an index's time may be shifted, as by a time zone.
-const MAX_SHIFT: i64 = 24 * 60 * 60;
-/// The largest body that is hashed to vouch for a record. A fetch that wants bytes keeps them, and starts over.
-const MAX_HASHED: u64 = 1 << 20;
 
 /// The archives that an index points into, in one or more [`Storage`]s. Threads can share it.
 ///
@@ -78,7 +74,9 @@ impl Archives {
     /// another URL, or of another time with neither the line's digest nor its record ID.
     pub fn fetch(&self, line: &Record<'_>) -> Result<Fetched, Error> {
         let location = line.location().ok_or_else(|| Error::nowhere(ErrorKind::NoLocation))?;
-        self.attempt(&location, || self.find(line, location.clone()))
+        let mut record = self.attempt(&location, || self.find(line, &location))?;
+        (record.key, record.digest) = (line.key().map(Into::into), line.row.text(Slot::Digest).map(Into::into));
+        Ok(record)
     }
 
     /// Runs a fetch, which starts over after each want, and keeps the answers until it has ended.
@@ -105,30 +103,26 @@ impl Archives {
             && pairs.all(|(a, b)| Arc::ptr_eq(a, b))
     }
 
-    fn find(&self, line: &Record<'_>, location: Location<'_>) -> Result<Fetched, Error> {
-        // Earlier releases wrote the name into an OpenWayback reference without escapes.
+    fn find(&self, line: &Record<'_>, location: &Location<'_>) -> Result<Fetched, Error> {
+        // Version 0.1.0 wrote the name into an OpenWayback reference without escapes.
         let unescaped = line.row.stored(Slot::Reference).and_then(Location::split).map(|(name, _)| name);
         let names = [location.filename()].into_iter().chain(unescaped.filter(|&name| name != location.filename()));
-        let (mut fallback, mut sources) = (None, names.flat_map(|name| self.sources(name)));
-        let mut record = loop {
-            let Some(source) = sources.next() else {
-                break fallback
-                    .unwrap_or_else(|| Err(Error::at(&location, ErrorKind::Io(self.missing(location.filename())))))?;
-            };
-            let source = source.map_err(|error| Error::at(&location, ErrorKind::Io(error)))?;
-            let (location, length) = place_in(&*source, line, &location)?;
-            let second = |time: Option<Timestamp>| time.map(Timestamp::unix_seconds);
+        let second = |time: Option<Timestamp>| time.map(Timestamp::unix_seconds);
+        let (mut at_other_time, mut first_error) = (None, None);
+        for source in names.flat_map(|name| self.sources(name)) {
+            let source = source.map_err(|error| Error::at(location, ErrorKind::Io(error)))?;
+            let (location, length) = place_in(&*source, line, location)?;
             // Different packages often hold archives of the same name with the same URLs, so the time has to match
             // too.
             match self.read(&source, &location, length).and_then(|record| check_against_line(line, record)) {
-                Ok(record) if second(record.timestamp()) == second(line.timestamp()) => break record,
+                Ok(record) if second(record.timestamp()) == second(line.timestamp()) => return Ok(record),
+                Ok(record) => _ = at_other_time.get_or_insert(record),
                 Err(error) if matches!(error.kind(), ErrorKind::Io(_)) => return Err(error),
-                Ok(record) if !matches!(fallback, Some(Ok(_))) => fallback = Some(Ok(record)),
-                other => _ = fallback.get_or_insert(other),
+                Err(error) => _ = first_error.get_or_insert(error),
             }
-        };
-        (record.key, record.digest) = (line.key().map(Into::into), line.row.text(Slot::Digest).map(Into::into));
-        Ok(record)
+        }
+        let missing = || Error::at(location, ErrorKind::Io(self.missing(location.filename())));
+        at_other_time.ok_or_else(|| first_error.unwrap_or_else(missing))
     }
 
     /// The record at `location`. With its stored `length`, it takes fewer reads and none is wasted.
@@ -205,89 +199,11 @@ fn place_in<'l>(
     Ok((location.clone(), line.length()))
 }
 
-fn check_against_line(line: &Record<'_>, record: Fetched) -> Result<Fetched, Error> {
-    if describes(line, record.header()) && !is_other_capture(line, &record)? {
-        return Ok(record);
-    }
-    let (kind, url) = (record.header().kind(), record.url());
-    let date = record.timestamp().map(|time| format!(" at {}", time.to_w3cdtf())).unwrap_or_default();
-    let found = format!("of type {kind:.40} and for {:.200}{date}", url.as_deref().unwrap_or("no URL"));
-    Err(Error::at(record.location(), ErrorKind::OtherRecord { found }))
-}
-
-/// Whether the record's date contradicts the line, and nothing vouches for the record. Indexes have short and shifted
-/// times, so a small difference counts only where the digest or the record ID differs too.
-fn is_other_capture(line: &Record<'_>, record: &Fetched) -> Result<bool, Error> {
-    let times = line.timestamp().filter(|time| time.is_possible()).zip(record.timestamp());
-    let after = |one: Timestamp, other: Timestamp| one.unix_seconds() - other.end().unix_seconds();
-    let gap = times.map_or(0, |(indexed, stored)| after(indexed, stored).max(after(stored, indexed)));
-    if gap <= 0 {
-        return Ok(false);
-    }
-    let (fields, digest) = (record.headers(), line.row.text(Slot::Digest));
-    let ids = line.get("rid").zip(fields.get("WARC-Record-ID"));
-    let has_id = ids.map(|(indexed, stored)| indexed.trim_matches(['<', '>']) == stored.trim_matches(['<', '>']));
-    let states = |name| digest.zip(fields.get(name)).is_some_and(|(indexed, stored)| is_same_digest(indexed, stored));
-    if has_id == Some(true) || states(PAYLOAD_DIGEST) || states("WARC-Block-Digest") {
-        return Ok(false);
-    }
-    let digest = digest.and_then(Digest::parse);
-    let digests = digest.as_ref().zip(fields.get(PAYLOAD_DIGEST).and_then(Digest::parse));
-    let has_other_digest = digests.is_some_and(|(indexed, stored)| indexed.algorithm() == stored.algorithm());
-    if gap <= MAX_SHIFT && !has_other_digest && has_id.is_none() {
-        return Ok(false);
-    }
-    // An ARC record states no digest, and an indexer may have computed its own.
-    match digest.filter(|_| record.body_size() <= MAX_HASHED).map(|digest| record.verify(&digest)) {
-        Some(Err(error)) if error.is_failure() => Err(error),
-        verified => Ok(!matches!(verified, Some(Ok(true)))),
-    }
-}
-
-/// A digest of an unknown algorithm is compared by its text. Classic CDX may have dropped its label.
-pub(super) fn is_same_digest(one: &str, other: &str) -> bool {
-    let is_unlabelled = |bare: &str, full: &str| full.split_once(':').is_some_and(|(_, hash)| hash == bare);
-    match (Digest::parse(one), Digest::parse(other)) {
-        (Some(one), Some(other)) => one == other,
-        _ => {
-            !one.ends_with(':')
-                && (one.eq_ignore_ascii_case(other) || is_unlabelled(one, other) || is_unlabelled(other, one))
-        }
-    }
-}
-
 /// Reads the archive's first record to its end, which shows whether its member holds more.
 fn end_of_first(start: &RecordSource) -> Result<(), ErrorKind> {
     let (mut stream, _) = start.open(&mut RecordHeader::default())?;
     stream.drain(|_| {})?;
     stream.finish().map(drop)
-}
-
-/// Whether the index line can describe this record. Indexers respell URLs, so only a clear difference counts.
-fn describes(line: &Record<'_>, header: &RecordHeader) -> bool {
-    if header.kind() == "request" && line.status().is_some() {
-        return false;
-    }
-    match (line.url(), header.url()) {
-        (Some(indexed), Some(stored)) => indexed == stored || is_respelling(indexed, &stored),
-        (Some(indexed), None) => !indexed.starts_with("http"),
-        (None, _) => true,
-    }
-}
-
-fn is_respelling(indexed: &str, stored: &str) -> bool {
-    // Webrecorder's tools have put the request into the URL as well as into the key.
-    let key = |url: &str| Profile::Pywb.key_or_url(url.split("__wb_").next().unwrap_or(url));
-    // Tools disagree on what is escaped and in which encoding, so only letters and digits outside escapes are
-    // compared.
-    let letters = |key: String| -> String {
-        let unescaped = key.split('%').enumerate().filter_map(|(at, part)| part.get(if at == 0 { 0 } else { 2 }..));
-        unescaped.flat_map(str::chars).filter(char::is_ascii_alphanumeric).collect()
-    };
-    // An offset a few bytes into an ARC header line still parses, with a cut scheme. Keys have no scheme and would
-    // not show that.
-    let is_cut = indexed.ends_with(stored) && !stored.starts_with("http");
-    !is_cut && letters(key(indexed)) == letters(key(stored))
 }
 
 impl fmt::Debug for Archives {

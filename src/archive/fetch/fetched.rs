@@ -46,20 +46,21 @@ pub struct Fetched {
 struct Check {
     body: Body,
     digest: Option<Digest<'static>>,
-    /// The hashes of what is served, and of the body with its chunks.
-    hashers: Option<[Hasher; 2]>,
+    /// The hash of what is served, and that of the body with its chunks.
+    served: Option<Hasher>,
+    chunked: Option<Hasher>,
 }
 
 impl Check {
     fn run(&mut self) -> Result<bool, ErrorKind> {
-        self.body.open()?;
-        let (is_chunked, hashers) = (self.body.is_chunked(), &mut self.hashers);
-        while self.body.step(usize::MAX, |bytes, is_served| {
-            let readings = hashers.iter_mut().flatten().zip([is_served, is_chunked]);
-            readings.filter(|(_, counts)| *counts).for_each(|(hasher, _)| hasher.update(bytes));
+        let Self { body, digest, served, chunked } = self;
+        body.open()?;
+        chunked.take_if(|_| !body.is_chunked());
+        while body.step(usize::MAX, |bytes, is_served| {
+            served.iter_mut().filter(|_| is_served).chain(&mut *chunked).for_each(|hasher| hasher.update(bytes));
         })? {}
-        let mut readings = hashers.take().into_iter().flatten().take(1 + usize::from(is_chunked));
-        Ok(self.digest.as_ref().is_none_or(|digest| readings.any(|hasher| hasher.finish() == *digest)))
+        let mut hashers = served.take().into_iter().chain(chunked.take());
+        Ok(digest.as_ref().is_none_or(|digest| hashers.any(|hasher| hasher.finish() == *digest)))
     }
 }
 
@@ -180,8 +181,9 @@ impl Fetched {
             Some(check) => check,
             None => {
                 let hasher = digest.map(|it| Hasher::new(it.algorithm())).transpose();
-                let hashers = hasher.map_err(|error| fail(ErrorKind::Io(error)))?.map(|it| [it.clone(), it]);
-                Box::new(Check { body: self.payload()?, digest: digest.cloned().map(Digest::into_owned), hashers })
+                let hasher = hasher.map_err(|error| fail(ErrorKind::Io(error)))?;
+                let digest = digest.cloned().map(Digest::into_owned);
+                Box::new(Check { body: self.payload()?, digest, served: hasher.clone(), chunked: hasher })
             }
         };
         let result = check.run().map_err(fail);

@@ -2,9 +2,12 @@
 
 pub(super) mod archives;
 pub(super) mod body;
+mod candidates;
 pub(super) mod decoded;
 pub(super) mod fetched;
+mod identity;
 mod read_ahead;
+mod reference;
 pub(super) mod replay;
 mod revisit;
 mod stored;

@@ -1,43 +1,30 @@
 //! Choosing the capture that answers a URL at a time.
 
 use super::archives::Archives;
+use super::candidates::{Candidate, Candidates, Flaw, MAX_CAPTURES};
 use super::fetched::Fetched;
-use super::revisit::{Originals, is_not_modified};
+use super::reference::is_not_modified;
+use super::revisit::Originals;
 use crate::archive::error::{Error, ErrorKind};
 use crate::archive::format::http::Http;
-use crate::index::Search;
-use crate::value::{Digest, RecordType, Timestamp};
-use crate::{Index, Query, Record};
-use std::collections::VecDeque;
+use crate::value::{Digest, Timestamp};
+use crate::{Index, Record};
 use std::fmt;
-
-/// How many captures are passed over, or held to be ranked.
-const MAX_CAPTURES: usize = 100;
 
 /// The choice of a capture, from [`Archives::replay`].
 ///
 /// The nearest response goes first, and at one time the very URL before others with its key. Then come responses
-/// whose path or query is in another letter case, then a 304 or a 206 that lacks some of the page, and last resources
-/// and metadata. After the storage has failed or wanted bytes, the same call goes on where it stopped.
+/// whose path or query is in another letter case, then a 304 or a 206 that lacks some of the page, then resources,
+/// and last metadata. After the storage has failed or wanted bytes, the same call goes on where it stopped.
 #[must_use = "nothing is read until the response is asked for"]
 pub struct Replay {
     archives: Archives,
     index: Index,
-    url: String,
-    query: Query,
     verifies: bool,
     check_limit: u64,
-    search: Option<Search>,
-    /// Responses that have been found and not tried, those in another letter case, and the other captures.
-    responses: VecDeque<Record<'static>>,
-    variants: VecDeque<Record<'static>>,
-    others: VecDeque<Record<'static>>,
-    /// The captures that `passed_over` has as partial responses, in its order.
-    partials: VecDeque<Record<'static>>,
-    /// Whether the capture that is being tried is one of those.
-    takes_partial: bool,
-    /// The capture that is being tried.
-    line: Option<Record<'static>>,
+    candidates: Candidates,
+    /// The capture that is being tried, and how far that has come.
+    candidate: Option<Candidate>,
     attempt: Option<Attempt>,
     passed_over: Vec<Error>,
 }
@@ -74,17 +61,10 @@ impl Archives {
         Replay {
             archives: self.clone(),
             index: index.clone(),
-            url: url.into(),
-            query: time.into_iter().fold(Query::url(url).reverse(), Query::closest),
             verifies: false,
             check_limit: u64::MAX,
-            search: None,
-            responses: VecDeque::new(),
-            variants: VecDeque::new(),
-            others: VecDeque::new(),
-            partials: VecDeque::new(),
-            takes_partial: false,
-            line: None,
+            candidates: Candidates::new(url, time),
+            candidate: None,
             attempt: None,
             passed_over: Vec::new(),
         }
@@ -125,15 +105,7 @@ impl Replay {
     ///
     /// If the storage fails. If all captures were passed over, the first reason.
     pub fn record(&mut self) -> Result<Option<Fetched>, Error> {
-        let error = match self.choose(false) {
-            Ok(response) => return Ok(response.map(|it| it.record)),
-            Err(error) => error,
-        };
-        // A record is not followed, so a redirect to itself is better than nothing.
-        match error.location().filter(|_| matches!(error.kind(), ErrorKind::SelfRedirect)) {
-            Some(location) => self.archives.fetch_at(location, None).map(Some),
-            None => Err(error),
-        }
+        Ok(self.choose(false)?.map(|response| response.record))
     }
 
     /// Why better captures were not taken, and the bad lines that the search met.
@@ -142,19 +114,21 @@ impl Replay {
     }
 
     fn choose(&mut self, needs_payload: bool) -> Result<Option<Response>, Error> {
-        loop {
-            if self.line.is_none() {
-                self.line = self.next_line()?;
-            }
-            let Some(line) = self.line.take() else { break };
-            match self.try_line(&line, needs_payload) {
-                Ok(Attempt { record, original, .. }) => return Ok(Some(Response { line, record, original })),
+        while let Some(candidate) = self.next_candidate()? {
+            match self.try_candidate(&candidate, needs_payload) {
+                Ok(Ok(Attempt { record, original, .. })) => {
+                    return Ok(Some(Response { line: candidate.line, record, original }));
+                }
+                Ok(Err(flaw)) => self.candidates.set_aside(candidate.line, flaw),
                 Err(error) if error.is_failure() || matches!(error.kind(), ErrorKind::UnknownProfile { .. }) => {
-                    self.line = Some(line);
+                    self.candidate = Some(candidate);
                     return Err(error);
                 }
                 Err(error) => {
-                    self.partials.extend(is_partial(&error).then_some(line));
+                    // A record is not followed, so there a redirect to itself is better than nothing.
+                    if let Some(flaw) = flaw_of(&error).filter(|&flaw| flaw != Flaw::SelfRedirect || !needs_payload) {
+                        self.candidates.set_aside(candidate.line, flaw);
+                    }
                     self.passed_over.push(error);
                 }
             }
@@ -164,73 +138,49 @@ impl Replay {
         first.map_or(Ok(None), |at| Err(self.passed_over.remove(at)))
     }
 
-    fn next_line(&mut self) -> Result<Option<Record<'static>>, Error> {
-        let may_go_on = self.passed_over.len() < MAX_CAPTURES;
-        self.takes_partial = false;
-        if may_go_on {
-            self.search_on()?;
-            let lines = if self.responses.is_empty() { &mut self.variants } else { &mut self.responses };
-            if let Some(line) = take_best(lines, &self.url) {
-                return Ok(Some(line));
-            }
+    /// The capture that the storage has interrupted, or else the next one.
+    fn next_candidate(&mut self) -> Result<Option<Candidate>, Error> {
+        if self.candidate.is_some() {
+            return Ok(self.candidate.take());
         }
-        if let Some(at) = self.passed_over.iter().position(is_partial) {
-            self.passed_over.remove(at);
-            self.takes_partial = true;
-            return Ok(self.partials.pop_front());
-        }
-        Ok(may_go_on.then(|| take_best(&mut self.others, &self.url)).flatten())
-    }
-
-    /// Reads lines until all responses of the nearest time are held.
-    fn search_on(&mut self) -> Result<(), Error> {
-        let fail = |error| Error::nowhere(ErrorKind::Search(error));
-        let search = match &mut self.search {
-            Some(search) => search,
-            None => self.search.insert(self.index.search(&self.query).map_err(fail)?),
-        };
-        let time = |line: Option<&Record<'_>>| line.map(Record::timestamp);
-        while time(self.responses.front()) == time(self.responses.back())
-            && self.responses.len().max(self.variants.len()) < MAX_CAPTURES
+        let next = self.candidates.next(&self.index, &mut self.passed_over)?;
+        // One that is taken in spite of its flaw has not been passed over after all.
+        if let Some(flaw) = next.as_ref().and_then(|candidate| candidate.flaw)
+            && let Some(at) = self.passed_over.iter().position(|error| flaw_of(error) == Some(flaw))
         {
-            match search.next().transpose().map_err(fail) {
-                Ok(None) => break,
-                Ok(Some(line)) if line.status().is_some() || line.record_type() == RecordType::Revisit => {
-                    let is_variant = differs_in_case(&line, &self.url);
-                    if is_variant { &mut self.variants } else { &mut self.responses }.push_back(line)
-                }
-                Ok(Some(line)) if self.others.len() < MAX_CAPTURES => self.others.push_back(line),
-                Ok(Some(_)) => {}
-                Err(error) if error.is_failure() => return Err(error),
-                Err(error) => self.passed_over.extend((self.passed_over.len() < MAX_CAPTURES / 2).then_some(error)),
-            }
+            self.passed_over.remove(at);
         }
-        Ok(())
+        Ok(next)
     }
 
-    fn try_line(&mut self, line: &Record<'_>, needs_payload: bool) -> Result<Attempt, Error> {
+    /// A [`Flaw`] means that the record is of a type that has to wait for the others.
+    fn try_candidate(&mut self, candidate: &Candidate, needs_payload: bool) -> Result<Result<Attempt, Flaw>, Error> {
         let mut attempt = match self.attempt.take() {
             Some(attempt) => attempt,
             None => {
-                let record = self.archives.fetch(line)?;
-                self.refuse_loop(&record, record.http())?;
+                let record = self.archives.fetch(&candidate.line)?;
+                if let (None, Some(flaw)) = (candidate.flaw, self.candidates.flaw_of_type(&candidate.line, &record)) {
+                    return Ok(Err(flaw));
+                }
+                if needs_payload || candidate.flaw != Some(Flaw::SelfRedirect) {
+                    self.refuse_loop(&record, record.http())?;
+                }
                 let originals = if needs_payload { Originals::of(&record)? } else { None };
                 Attempt { record, originals, original: None }
             }
         };
-        match if needs_payload { self.check_payload(&mut attempt) } else { Ok(()) } {
-            Ok(()) => Ok(attempt),
-            Err(error) => {
-                self.attempt = Some(attempt);
-                Err(error)
-            }
+        let may_be_partial = candidate.flaw == Some(Flaw::Partial);
+        if needs_payload && let Err(error) = self.check_payload(&mut attempt, may_be_partial) {
+            self.attempt = Some(attempt);
+            return Err(error);
         }
+        Ok(Ok(attempt))
     }
 
-    fn check_payload(&mut self, attempt: &mut Attempt) -> Result<(), Error> {
+    fn check_payload(&mut self, attempt: &mut Attempt, may_be_partial: bool) -> Result<(), Error> {
         let Attempt { record, originals, original } = attempt;
         let Some(originals) = originals else {
-            self.refuse_partial(record, record.http())?;
+            refuse_partial(record, record.http().filter(|_| !may_be_partial))?;
             return self.check(record, record.digest.as_deref());
         };
         let own_digest = if is_not_modified(record)? { None } else { record.digest.as_deref() };
@@ -240,7 +190,7 @@ impl Replay {
                 None => original.insert(originals.next(&self.archives, &self.index)?),
             };
             self.refuse_loop(record, head(record, stored))?;
-            self.refuse_partial(record, head(record, stored))?;
+            refuse_partial(record, head(record, stored).filter(|_| !may_be_partial))?;
             match self.check(stored, own_digest.or(stored.digest.as_deref())) {
                 Err(error) if !error.is_failure() && self.passed_over.len() < MAX_CAPTURES => {
                     self.passed_over.push(error)
@@ -265,19 +215,12 @@ impl Replay {
         }
     }
 
-    fn refuse_partial(&self, record: &Fetched, http: Option<&Http>) -> Result<(), Error> {
-        match http.filter(|http| http.is_partial() && !self.takes_partial).and_then(Http::status) {
-            Some(status) => Err(Error::at(record.location(), ErrorKind::PartialResponse { status })),
-            None => Ok(()),
-        }
-    }
-
     fn refuse_loop(&self, record: &Fetched, http: Option<&Http>) -> Result<(), Error> {
         let parse = |url: &str| url::Url::parse(url.split('#').next()?).ok().filter(url::Url::has_host);
         let target = http.zip(record.url()).and_then(|(http, url)| parse(&http.redirect(&url)?));
         // A URL that was asked for without a scheme stands for both.
-        let asked =
-            |target: &url::Url| parse(&self.url).or_else(|| parse(&format!("{}://{}", target.scheme(), self.url)));
+        let url = self.candidates.url();
+        let asked = |target: &url::Url| parse(url).or_else(|| parse(&format!("{}://{url}", target.scheme())));
         match target.is_some_and(|target| asked(&target) == Some(target)) {
             true => Err(Error::at(record.location(), ErrorKind::SelfRedirect)),
             false => Ok(()),
@@ -285,47 +228,22 @@ impl Replay {
     }
 }
 
-fn is_partial(error: &Error) -> bool {
-    matches!(error.kind(), ErrorKind::PartialResponse { .. })
-}
-
-/// Takes the first line in the letter case of `url`, or the very URL at that line's time, or else the first.
-fn take_best(lines: &mut VecDeque<Record<'static>>, url: &str) -> Option<Record<'static>> {
-    let first = lines.iter().position(|line| !differs_in_case(line, url)).unwrap_or(0);
-    let time = lines.get(first)?.timestamp();
-    lines.remove(lines.iter().position(|line| line.url() == Some(url) && line.timestamp() == time).unwrap_or(first))
-}
-
-/// Whether the line's path or query is that of `url` in another letter case. Keys do not tell them apart.
-fn differs_in_case(line: &Record<'_>, url: &str) -> bool {
-    let Some(own) = line.url().filter(|own| *own != url) else { return false };
-    let lower = |url: &str| path_and_arguments(&url.to_ascii_lowercase());
-    path_and_arguments(own) != path_and_arguments(url) && lower(own) == lower(url)
-}
-
-/// The path without a final slash, and then the query's arguments in order. A URL may lack its scheme.
-fn path_and_arguments(url: &str) -> Vec<Vec<u8>> {
-    let url = url.split('#').next().unwrap_or_default();
-    let (address, query) = url.split_once('?').unwrap_or((url, ""));
-    let address = address.split_once("://").filter(|(scheme, _)| !scheme.contains('/')).map_or(address, |it| it.1);
-    let path = address.split_once('/').map_or("", |(_, path)| path.trim_end_matches('/'));
-    let mut parts = Vec::from_iter([path].into_iter().chain(query.split('&')).map(unescaped));
-    parts[1..].sort_unstable();
-    parts
-}
-
-/// The case of an escape's digits means nothing.
-fn unescaped(text: &str) -> Vec<u8> {
-    let mut pieces = text.split('%');
-    let mut bytes = Vec::from(pieces.next().unwrap_or_default());
-    for piece in pieces {
-        let byte = piece.get(..2).and_then(|digits| u8::from_str_radix(digits, 16).ok());
-        bytes.push(byte.unwrap_or(b'%'));
-        bytes.extend(piece.bytes().skip(if byte.is_some() { 2 } else { 0 }));
+fn refuse_partial(record: &Fetched, http: Option<&Http>) -> Result<(), Error> {
+    match http.filter(|http| http.is_partial()).and_then(Http::status) {
+        Some(status) => Err(Error::at(record.location(), ErrorKind::PartialResponse { status })),
+        None => Ok(()),
     }
-    bytes
 }
 
+fn flaw_of(error: &Error) -> Option<Flaw> {
+    match error.kind() {
+        ErrorKind::PartialResponse { .. } => Some(Flaw::Partial),
+        ErrorKind::SelfRedirect => Some(Flaw::SelfRedirect),
+        _ => None,
+    }
+}
+
+/// The head that is served for `record`, whose payload is in `stored`.
 fn head<'r>(record: &'r Fetched, stored: &'r Fetched) -> Option<&'r Http> {
     record.http().filter(|http| http.status() != Some(304)).or(stored.http())
 }
@@ -354,6 +272,9 @@ impl Response {
 
 impl fmt::Debug for Replay {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Replay").field("url", &self.url).field("passed_over", &self.passed_over).finish_non_exhaustive()
+        f.debug_struct("Replay")
+            .field("url", &self.candidates.url())
+            .field("passed_over", &self.passed_over)
+            .finish_non_exhaustive()
     }
 }

@@ -94,7 +94,7 @@ pub(super) struct Stored {
     pub(super) body_start: usize,
     /// The stream that read the headers, at the start of the content, until the first reader takes it.
     unread: Mutex<Option<SourceStream>>,
-    survey: Mutex<Survey>,
+    survey: Mutex<Option<Survey>>,
     framing: OnceLock<Framing>,
     /// For opening the record again, which starts over after each want.
     hold: Mutex<Hold>,
@@ -105,9 +105,34 @@ pub(super) struct Stored {
 struct Survey {
     stream: Option<SourceStream>,
     chunks: ChunkDecoder,
-    hasher: Option<Hasher>,
-    /// Once it is done: whether the body as it is stored has the digest that the record states.
+    /// The digest that the record states, and the hash of the body as it is stored.
+    digest: Option<(Digest<'static>, Hasher)>,
+    /// Once it is done: whether those two agree.
     has_digest: Option<bool>,
+}
+
+impl Survey {
+    fn new(header: &RecordHeader) -> Self {
+        let stated = header.fields.get(PAYLOAD_DIGEST).and_then(Digest::parse);
+        let hasher = stated.as_ref().and_then(|digest| Hasher::new(digest.algorithm()).ok());
+        Self { digest: stated.map(Digest::into_owned).zip(hasher), ..Self::default() }
+    }
+
+    fn see(&mut self, bytes: &[u8]) {
+        self.chunks.feed(bytes, |_| {});
+        self.digest.iter_mut().for_each(|(_, hasher)| hasher.update(bytes));
+    }
+
+    /// Reads on until the body has ended, or has shown that it is not chunked.
+    fn read(&mut self, stream: &mut SourceStream) -> Result<(), ErrorKind> {
+        while stream.left() > 0 && !self.chunks.is_refuted() {
+            let bytes = stream.content(1)?;
+            let count = bytes.len();
+            self.see(bytes);
+            stream.consume(count);
+        }
+        Ok(())
+    }
 }
 
 impl Stored {
@@ -182,7 +207,8 @@ impl Stored {
 
     fn judge_chunks(&self) -> Result<Option<Framing>, ErrorKind> {
         let mut survey = lock(&self.survey);
-        let is_vouched_for = self.finish_survey(&mut survey)? || self.excess() == Some(0);
+        let survey = survey.get_or_insert_with(|| Survey::new(&self.header));
+        let is_vouched_for = self.finish_survey(survey)? || self.excess() == Some(0);
         let is_truncated = self.header.fields.get("WARC-Truncated").is_some();
         let chunked = Some(Framing { is_chunked: true, length: survey.chunks.length });
         match survey.chunks.verdict() {
@@ -194,37 +220,21 @@ impl Stored {
         }
     }
 
+    /// Returns whether the body as it is stored has the digest that the record states.
     fn finish_survey(&self, survey: &mut Survey) -> Result<bool, ErrorKind> {
         if let Some(has_digest) = survey.has_digest {
             return Ok(has_digest);
         }
-        let stated = self.header.fields.get(PAYLOAD_DIGEST).and_then(Digest::parse);
-        let Survey { stream, chunks, hasher, .. } = survey;
-        if stream.is_none() {
-            *hasher = stated.as_ref().and_then(|digest| Hasher::new(digest.algorithm()).ok());
-        }
-        let mut see = |chunks: &mut ChunkDecoder, bytes: &[u8]| {
-            chunks.feed(bytes, |_| {});
-            hasher.iter_mut().for_each(|hasher| hasher.update(bytes));
-        };
         let mut unread = lock(&self.unread);
         // A small body is looked at in the buffer, and so is read only once.
         if let Some(first) = unread.as_mut().filter(|first| first.left() <= 2 * STEP as u64) {
-            see(chunks, &first.content(2 * STEP)?[self.body_start..]);
+            survey.see(&first.content(2 * STEP)?[self.body_start..]);
         } else {
             drop(unread);
-            let stream = match stream {
-                Some(stream) => stream,
-                None => stream.insert(self.stream(self.body_start)?),
-            };
-            while stream.left() > 0 && !chunks.is_refuted() {
-                let bytes = stream.content(1)?;
-                let count = bytes.len();
-                see(chunks, bytes);
-                stream.consume(count);
-            }
+            let mut stream = survey.stream.take().map_or_else(|| self.stream(self.body_start), Ok)?;
+            survey.read(&mut stream).inspect_err(|_| survey.stream = Some(stream))?;
         }
-        survey.stream = None;
-        Ok(*survey.has_digest.insert(stated.is_some() && survey.hasher.take().map(Hasher::finish) == stated))
+        let has_digest = survey.digest.take().is_some_and(|(stated, hasher)| hasher.finish() == stated);
+        Ok(*survey.has_digest.insert(has_digest))
     }
 }
