@@ -4,7 +4,7 @@ mod common;
 
 use cdxkit::Index;
 use cdxkit::archive::{self, Archives, ErrorKind, Fetched};
-use cdxkit::source::{Folder, Storage};
+use cdxkit::source::{Folder, Storage, Wacz};
 use cdxkit::value::{RecordType, Timestamp};
 use clap::Parser;
 use common::Output;
@@ -25,8 +25,8 @@ struct Args {
     index: PathBuf,
     /// The URL
     url: String,
-    /// A folder with the archives; may be repeated [default: in the WACZ, or beside the index]
-    #[arg(long, value_name = "DIR")]
+    /// A folder or a WACZ with the archives; may be repeated [default: in the WACZ, or beside the index]
+    #[arg(long, value_name = "PATH")]
     archives: Vec<PathBuf>,
     /// Take the capture that is nearest to this time, such as 2024 or 20240102030405
     #[arg(long, value_name = "TIME")]
@@ -64,7 +64,7 @@ fn fetch(args: &Args) -> common::Result {
     if args.output.as_deref().is_some_and(|output| is_part_of(&index, &args.index, output)) {
         return Err("the output would replace the index".into());
     }
-    let mut replay = archives(&index, args).replay(&index, &args.url, args.closest).verify(args.verify);
+    let mut replay = archives(&index, args)?.replay(&index, &args.url, args.closest).verify(args.verify);
     let body = open(&mut replay, args);
     if READS_OUTPUT.load(Ordering::Relaxed) {
         return Err("the output would replace one of the archives".into());
@@ -166,9 +166,16 @@ fn watched(folder: &Path, output: Option<PathBuf>) -> impl Storage + use<> {
     }
 }
 
-fn archives(index: &Index, args: &Args) -> Archives {
+fn archives(index: &Index, args: &Args) -> common::Result<Archives> {
     let beside = if args.index.is_dir() { &args.index } else { args.index.parent().unwrap_or(Path::new("")) };
-    let folders = args.archives.iter().map(PathBuf::as_path).chain(args.archives.is_empty().then_some(beside));
-    let packaged = index.packages().iter().cloned().fold(Archives::default(), Archives::with_storage);
-    folders.map(|folder| watched(folder, args.output.clone())).fold(packaged, Archives::with_storage)
+    let mut archives = index.packages().iter().cloned().fold(Archives::default(), Archives::with_storage);
+    for path in args.archives.iter().map(PathBuf::as_path).chain(args.archives.is_empty().then_some(beside)) {
+        if path.is_file() {
+            READS_OUTPUT.fetch_or(common::replaces(path, args.output.as_deref()), Ordering::Relaxed);
+            archives = archives.with_storage(Wacz::open(path).map_err(|error| format!("{}: {error}", path.display()))?);
+        } else {
+            archives = archives.with_storage(watched(path, args.output.clone()));
+        }
+    }
+    Ok(archives)
 }

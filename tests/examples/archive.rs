@@ -1,7 +1,7 @@
 //! The `fetch` and `index_warc` examples, as an archivist runs them.
 
 use crate::support::archive::*;
-use crate::support::{example, gzip};
+use crate::support::{example, gzip, zipnum};
 use std::fs;
 
 fn records() -> [Vec<u8>; 2] {
@@ -118,4 +118,15 @@ fn fetch_notes_a_capture_that_is_not_the_whole_page_or_is_of_another_url() {
         assert_eq!((ran.status, ran.text()), (0, "abc"));
         assert!(ran.stderr.contains(note) && ran.stderr.is_empty() == note.is_empty(), "{note}: {}", ran.stderr);
     }
+}
+
+#[test]
+fn fetch_reads_the_archives_of_a_wacz_by_the_lines_that_index_warc_made_of_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let [package, index] = ["a.wacz", "index"].map(|name| folder.path().join(name));
+    fs::write(&package, zipnum::package(&[("archive/a.warc", &records().concat())])).unwrap();
+    assert_eq!(example("index_warc", &[&package, &"-o", &index], b"").status, 0);
+    let ran = example("fetch", &[&index, &URL, &"--payload", &"--archives", &package], b"");
+    assert_eq!((ran.status, ran.text()), (0, "hello world"));
+    assert_eq!(example("fetch", &[&index, &URL, &"--archives", &package, &"-o", &package], b"").status, 2);
 }
