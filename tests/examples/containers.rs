@@ -5,7 +5,9 @@ use cdxkit::check::{Checker, Code};
 use cdxkit::index::sort::{Error, Event, Input, Output, Sorter};
 use cdxkit::index::{Indexes, Opener};
 use cdxkit::source::{Storage, Wacz};
+use cdxkit::{Index, Query};
 use std::fs;
+use std::path::Path;
 
 fn lines() -> Vec<String> {
     let line = |page| format!(r#"org,a)/{page} 20240102030405 {{"url": "http://a.org/{page}", "filename": "a.warc"}}"#);
@@ -19,6 +21,17 @@ fn text(lines: &[String]) -> String {
 fn read_all(indexes: Indexes<'_>) -> Vec<String> {
     let records = indexes.flat_map(|index| index.unwrap().reader().unwrap());
     records.map(|record| String::from_utf8(record.unwrap().as_bytes().into()).unwrap()).collect()
+}
+
+/// Looks up each page, from both ends. Any error is a panic.
+fn look_up_all(path: &Path) -> Vec<String> {
+    let index = Index::open(path).unwrap();
+    let [forward, backward] = [|query| query, Query::reverse].map(|direct| {
+        let results = (0..7).flat_map(|page| index.search(&direct(Query::url(format!("a.org/{page}")))).unwrap());
+        results.map(|record| record.unwrap().to_string()).collect::<Vec<_>>()
+    });
+    assert_eq!(forward, backward);
+    forward
 }
 
 #[test]
@@ -63,6 +76,12 @@ fn a_block_that_two_summaries_list_is_read_once() {
         fs::write(folder.path().join(name), summary[0].to_owned() + &summary[blocks].concat()).unwrap();
     }
     assert_eq!(read_all(Opener::new().path(folder.path()).unwrap()), lines);
+    assert_eq!(look_up_all(folder.path()), lines);
+    assert_eq!(Checker::new().path(folder.path()).unwrap().finish().errors(), 0);
+
+    fs::write(folder.path().join("a.idx"), summary.concat() + &summary[1..].concat()).unwrap();
+    assert_eq!(read_all(Opener::new().path(folder.path().join("a.idx")).unwrap()), lines);
+    assert_eq!(look_up_all(&folder.path().join("a.idx")), lines);
 
     let parts = data("faults/zipnum-parts-beside-summary/indexes");
     let ran = example("lookup", &[&parts, &"https://hhrxt.example.org/vsgrjmjku/2"], b"");
@@ -196,12 +215,18 @@ fn each_part_of_a_shard_that_the_summary_leaves_out_is_an_error() {
 #[test]
 fn headers_and_zeros_need_no_line_in_the_summary() {
     let (folder, lines) = (tempfile::tempdir().unwrap(), lines());
-    let (header, block) = (gzip(b"!meta 0 {\"made\": \"by hand, for a test\"}\n"), gzip(text(&lines).as_bytes()));
-    let summary = format!("org,a)/0 2024\ti.cdx.gz\t{}\t{}\n", header.len(), block.len());
+    let header = gzip(b"!meta 0 {\"made\": \"by hand, for a test\"}\n");
+    let (mut summary, mut shard) = (String::new(), header);
+    for line in &lines {
+        let block = gzip(format!("{line}\n").as_bytes());
+        summary += &format!("{}\ti.cdx.gz\t{}\t{}\n", zipnum::first_line(&[line]), shard.len(), block.len());
+        shard.extend([block, gzip(b""), vec![0; 100_000]].concat());
+    }
     fs::write(folder.path().join("i.idx"), summary).unwrap();
-    let shard = [header, block, vec![0; 100_000]].concat();
     fs::write(folder.path().join("i.cdx.gz"), &shard).unwrap();
     assert_eq!(read_all(Opener::new().path(folder.path()).unwrap()), lines);
+    assert_eq!(look_up_all(folder.path()), lines);
+    assert_eq!(Checker::new().path(folder.path()).unwrap().finish().errors(), 0);
 
     fs::write(folder.path().join("i.cdx.gz"), [shard, gzip(text(&lines).as_bytes())].concat()).unwrap();
     let error = Opener::new().path(folder.path()).unwrap().next().unwrap().unwrap_err();

@@ -4,7 +4,7 @@ use crate::Limits;
 use crate::check::code::Code;
 use crate::check::sink::{Quoted, Sink};
 use crate::index::key_layout::KeyLayout;
-use crate::index::zipnum::{Shards, Summary, inflate_block, is_padding};
+use crate::index::zipnum::{Shards, Summary, inflate_block};
 use std::io::{self, Read};
 
 /// The most findings queued at once. A series of unreadable blocks yields no line, so the driver gets no turn to
@@ -76,14 +76,15 @@ impl CheckedBlocks {
         let end = |at: usize| entries[at].offset.saturating_add(entries[at].length.into());
         let is_beside = |at: usize| entries.get(at).is_some_and(|other| other.shard == entry.shard);
         let expected = if is_beside(number.wrapping_sub(1)) { end(number - 1) } else { 0 };
-        if entry.offset != expected {
+        let has_gap = |between| !matches!(self.shards.first_gap(entry.shard, between), Ok(None));
+        if entry.offset < expected || has_gap(expected..entry.offset) {
             self.sink.add(
                 Code::SummaryGap,
                 format_args!("the block begins at {} in {name}, but should at {expected}", entry.offset),
             );
         }
         if let Some(size) = self.shards.size(entry.shard).filter(|&size| {
-            !is_beside(number + 1) && size > end(number) && !is_padding(&self.shards, entry.shard, end(number))
+            !is_beside(number + 1) && has_gap(end(number)..size)
         }) {
             self.sink
                 .add(Code::SummaryGap, format_args!("the last block ends at {}, but {name} at {size}", end(number)));

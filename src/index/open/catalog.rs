@@ -268,7 +268,11 @@ impl Catalog {
         // The buffer for a long summary is large, since each read may be a round trip over a network.
         let capacity = if head_size < HEAD { head_size } else { 4 << 20 };
         let stream = BufReader::with_capacity(capacity, bytes.stream().map_err(|error| Error::new(name, None, error))?);
-        let summary = Summary::read(name, BufReader::new(Unwrapped::new(stream)), &self.limits, self.keeps_whole_keys)?;
+        let mut summary = Summary::read(name, BufReader::new(Unwrapped::new(stream)), &self.limits, self.keeps_whole_keys)?;
+        // A check has to see the summary as it is.
+        if !self.keeps_whole_keys {
+            summary.drop_repeats();
+        }
         let shard = stored_name.strip_suffix(".idx").filter(|_| summary.entries().is_empty());
         let shard_size = match shard.map(|stem| storage.open(&format!("{stem}.cdx.gz")).and_then(|it| it.size())) {
             Some(Err(error)) if error.kind() == io::ErrorKind::WouldBlock => return Err(Error::new(name, None, error)),

@@ -1,10 +1,13 @@
 //! Sees to it that no block is read twice, when the files of a folder or a package name each other.
 
 use super::found::{FoundIndex, IndexKind};
+use crate::index::zipnum::joined;
 use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
 use std::io;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// Fails if [`drop_repeats`] would have to wait to learn where a shard is.
 pub(super) fn await_shared_shards(group: &mut [FoundIndex]) -> io::Result<()> {
@@ -43,6 +46,7 @@ pub(super) fn drop_repeats(group: &mut Vec<FoundIndex>, keeps_summaries_whole: b
     let mut sets: Vec<_> = sets.collect();
     sets.sort_by_key(|(_, summary, _)| Reverse(summary.entries().len()));
     let (mut listed, mut repeats) = (HashSet::new(), HashSet::new());
+    let (mut ranges, mut sharers) = (HashMap::<_, Vec<Range<u64>>>::new(), Vec::new());
     for (place, summary, shards) in sets {
         let mut shared_file = |shard| {
             let name = shards.find(shard).unwrap_or_else(|_| shards.display_name(shard));
@@ -50,6 +54,12 @@ pub(super) fn drop_repeats(group: &mut Vec<FoundIndex>, keeps_summaries_whole: b
         };
         let count = summary.entries().iter().map(|entry| entry.shard + 1).max().unwrap_or(0);
         let files: Vec<_> = (0..count).map(&mut shared_file).collect();
+        for ((shard, file), own) in (0..).zip(&files).zip(summary.listed()) {
+            if let Some(file) = *file {
+                ranges.entry(file).or_default().extend(own);
+                sharers.push((place, shard, file));
+            }
+        }
         let block = |shard: u32, offset: u64, length: u32| files[shard as usize].map(|file| (file, offset, length));
         let is_listed = |shard, offset, length| block(shard, offset, length).is_some_and(|it| listed.contains(&it));
         if summary.entries().iter().all(|it| is_listed(it.shard, it.offset, it.length)) {
@@ -58,6 +68,13 @@ pub(super) fn drop_repeats(group: &mut Vec<FoundIndex>, keeps_summaries_whole: b
             summary.retain(|it| !is_listed(it.shard, it.offset, it.length));
         }
         listed.extend(summary.entries().iter().filter_map(|it| block(it.shard, it.offset, it.length)));
+    }
+    // What one summary lists is no gap in another.
+    let ranges: HashMap<_, Arc<[_]>> = ranges.into_iter().map(|(file, all)| (file, joined(all).into())).collect();
+    for (place, shard, file) in sharers {
+        if let IndexKind::ZipNum(_, shards) = &mut group[place].kind {
+            shards.share(shard, ranges[file].clone());
+        }
     }
     let mut places = 0..;
     group.retain(|_| places.next().is_some_and(|place| !repeats.contains(&place)));

@@ -233,12 +233,26 @@ impl Cursor {
     pub(super) fn enter_next_block(&mut self, recent: &mut RecentBlocks) -> Result<(), Error> {
         let (is_backward, start, places) = (self.range.is_backward, self.range.start(), self.file.places());
         let edge = self.block.as_ref().map(|block| if is_backward { block.places.start } else { block.places.end });
-        if self.checked_edge != edge {
-            self.checked_edge = edge;
-            edge.and_then(|edge| self.file.gap_at(edge)).map_or(Ok(()), Err)?;
+        if let Some(edge) = edge.filter(|_| self.checked_edge != edge) {
+            let gap = self.file.gap_at(edge).map_err(|mut error| {
+                self.hold.keep(&mut error, 0);
+                error
+            })?;
+            self.checked_edge = Some(edge);
+            gap.map_or(Ok(()), Err)?;
         }
+        let (mut landing, mut near_gap) = (0, None);
         let block = match self.block.as_ref().map(|block| &block.places) {
-            None => self.file.seek(start, recent),
+            None => self.file.seek(start, recent).and_then(|block| {
+                landing = block.count_below(start);
+                // If a seek lands on the edge of a block, wanted lines may be in a gap of the summary just outside it.
+                let (near_index, near_edge) =
+                    if is_backward { (block.len(), block.places.end) } else { (0, block.places.start) };
+                if landing == near_index {
+                    near_gap = self.file.gap_at(near_edge)?;
+                }
+                Ok(block)
+            }),
             Some(last) if is_backward && last.start > places.start => {
                 self.file.block_until(last.start, self.reach, recent)
             }
@@ -252,7 +266,7 @@ impl Cursor {
         let ahead = if self.file.is_zipnum() && !is_backward && self.reach >= 8 * PAGE { self.reach } else { 0 };
         let block = self.hold.walk(ahead, block).inspect_err(|error| self.is_done = !error.would_block())?;
         self.index = match self.block.take() {
-            None => block.count_below(start),
+            None => landing,
             Some(last) => {
                 self.reach = (self.reach * 2).min(self.last_reach);
                 self.passed = Some(last).filter(|last| last.len() > 0).or(self.passed.take());
@@ -260,13 +274,7 @@ impl Cursor {
             }
         };
         let block = self.block.insert(block);
-
-        // If a seek lands on the edge of a block, wanted lines may be in a gap of the summary just outside that edge.
-        let (near_index, near_edge) =
-            if is_backward { (block.len(), block.places.end) } else { (0, block.places.start) };
-        if edge.is_none() && self.index == near_index {
-            self.file.gap_at(near_edge).map_or(Ok(()), Err)?;
-        }
+        near_gap.map_or(Ok(()), Err)?;
         let pair = self.passed.as_ref().map(|passed| if is_backward { (&*block, passed) } else { (passed, &*block) });
         let is_in_order = |(earlier, later): &(&Arc<LineBlock>, &Arc<LineBlock>)| {
             earlier.last_line().zip(later.line(0)).is_none_or(|(a, b)| self.file.key_layout.is_in_order(a, b))

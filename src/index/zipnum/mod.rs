@@ -14,6 +14,7 @@ mod reader;
 mod shards;
 mod summary;
 mod summary_line;
+mod unlisted;
 mod writer;
 
 pub use builder::WriterBuilder;
@@ -21,9 +22,8 @@ pub use error::Error;
 pub use layout::Layout;
 pub use writer::{Report, Writer};
 
-#[cfg(feature = "check")]
-pub(crate) use reader::is_padding;
 pub(crate) use reader::{Blocks, EMPTY_BLOCK, inflate_block};
 pub(crate) use shards::Shards;
 pub(crate) use summary::Summary;
 pub(crate) use summary_line::is_summary;
+pub(crate) use unlisted::{joined, may_hold_records, unlisted};

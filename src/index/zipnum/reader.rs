@@ -55,18 +55,6 @@ fn read_block(summary: &Summary, shard: &Opened, number: usize, limits: &Limits)
     if bytes.is_empty() { Ok(bytes) } else { inflate(&bytes[..], expected, "the inflated block", limits) }
 }
 
-/// Whether an opened shard has nothing after `end` but empty members and zeros.
-#[cfg(feature = "check")]
-pub(crate) fn is_padding(shards: &Shards, shard: u32, end: u64) -> bool {
-    const LONGEST: u64 = 1 << 20;
-    let Some(shard) = shards.open(shard).ok().filter(|shard| shard.size.saturating_sub(end) <= LONGEST) else {
-        return false;
-    };
-    let mut tail = vec![0; shard.size.saturating_sub(end) as usize];
-    read_exactly(&shard.source, end, &mut tail).is_ok()
-        && (tail.iter().all(|&byte| byte == 0) || Members::new(&tail[..]).read(&mut [0]).is_ok_and(|count| count == 0))
-}
-
 /// A block that is larger is left to the reader's own thread, so that only one such is in memory at a time.
 const LARGEST_AHEAD: usize = 8 << 20;
 

@@ -1,6 +1,7 @@
 //! Finds and opens the shard files that a summary names.
 
 use super::summary::Summary;
+use super::unlisted::{may_hold_records, unlisted};
 use crate::Limits;
 use crate::index::{Error, ErrorKind};
 use crate::source::{Source, Storage, Window, confined};
@@ -8,6 +9,9 @@ use std::collections::HashMap;
 use std::io::{self, Read};
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
+
+/// A longer run of bytes between blocks is taken for a gap without being read.
+const LONGEST_PADDING: u64 = 1 << 20;
 
 /// The shards of one set. Each is opened when it is first needed.
 pub(crate) struct Shards {
@@ -24,6 +28,8 @@ struct Shard {
     /// The file names to try for this shard, in the summary's folder.
     candidates: Vec<String>,
     opened: OnceLock<Opened>,
+    /// What all summaries of a folder or a package list of it, if several name it.
+    shared: Option<Arc<[Range<u64>]>>,
 }
 
 #[derive(Clone)]
@@ -61,7 +67,7 @@ impl Shards {
                 [] => ["", ".cdx.gz", ".gz"].map(|ending| format!("{name}{ending}")).into(),
                 paths => paths.iter().map(|&path| path.into()).collect(),
             };
-            Shard { candidates, opened: OnceLock::new() }
+            Shard { candidates, opened: OnceLock::new(), shared: None }
         });
         let (table_name, display_folder) = (format!("{display_folder}{table_name}").into(), display_folder.into());
         Ok(Self { shards: shards.collect(), storage, folder: folder.into(), display_folder, table_name })
@@ -73,7 +79,7 @@ impl Shards {
     }
 
     pub(crate) fn display_name(&self, shard: u32) -> String {
-        let Shard { candidates, opened } = &self.shards[shard as usize];
+        let Shard { candidates, opened, .. } = &self.shards[shard as usize];
         format!("{}{}", self.display_folder, candidates[opened.get().map_or(0, |opened| opened.candidate)])
     }
 
@@ -90,6 +96,22 @@ impl Shards {
     /// A part of a shard as it is stored. The shard is left open.
     pub(crate) fn stream(&self, shard: u32, range: Range<u64>) -> io::Result<impl Read> {
         self.open(shard).map(|opened| Window::new(opened.source.clone(), range))
+    }
+
+    /// Takes in the [joined](super::unlisted::joined) ranges that all summaries list of a shard.
+    pub(crate) fn share(&mut self, shard: u32, listed: Arc<[Range<u64>]>) {
+        self.shards[shard as usize].shared = Some(listed);
+    }
+
+    /// The first part of the bytes between two blocks that may hold captures, and that no other summary lists.
+    /// It fails only if a read would block.
+    pub(crate) fn first_gap(&self, shard: u32, between: Range<u64>) -> io::Result<Option<Range<u64>>> {
+        for part in unlisted(self.shards[shard as usize].shared.as_deref().unwrap_or_default(), between) {
+            if part.end - part.start > LONGEST_PADDING || may_hold_records(self.stream(shard, part.clone()))? {
+                return Ok(Some(part));
+            }
+        }
+        Ok(None)
     }
 
     pub(crate) fn count(&self) -> u32 {
@@ -109,7 +131,7 @@ impl Shards {
     }
 
     pub(super) fn open(&self, shard: u32) -> io::Result<&Opened> {
-        let Shard { candidates, opened } = &self.shards[shard as usize];
+        let Shard { candidates, opened, .. } = &self.shards[shard as usize];
         if let Some(opened) = opened.get() {
             return Ok(opened);
         }

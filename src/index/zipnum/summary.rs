@@ -4,8 +4,9 @@ use super::summary_line::{SummaryLine, shard_of_meta};
 use crate::index::{Error, ErrorKind};
 use crate::value::Algorithm;
 use crate::{Limits, text};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io::{BufRead, Read};
+use std::ops::Range;
 
 const CHUNK: usize = 1 << 20;
 
@@ -125,6 +126,28 @@ impl Summary {
 
     pub(crate) fn entries(&self) -> &[Entry] {
         &self.entries
+    }
+
+    /// For each shard, the bytes that its blocks take.
+    pub(crate) fn listed(&self) -> Vec<Vec<Range<u64>>> {
+        let mut by_shard = vec![Vec::<Range<u64>>::new(); self.shard_names.len()];
+        for entry in &self.entries {
+            let (listed, end) = (&mut by_shard[entry.shard as usize], entry.offset.saturating_add(entry.length.into()));
+            match listed.last_mut() {
+                Some(last) if last.end == entry.offset => last.end = end,
+                _ => listed.push(entry.offset..end),
+            }
+        }
+        by_shard
+    }
+
+    /// Leaves the first mention of each block.
+    pub(crate) fn drop_repeats(&mut self) {
+        let place = |entry: &Entry| (entry.shard, entry.offset, entry.length);
+        if !self.entries.is_sorted_by(|earlier, later| place(earlier) < place(later)) {
+            let mut seen = HashSet::new();
+            self.entries.retain(|entry| seen.insert(place(entry)));
+        }
     }
 
     pub(crate) fn retain(&mut self, keep: impl FnMut(&Entry) -> bool) {

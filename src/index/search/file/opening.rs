@@ -81,7 +81,7 @@ impl SortedFile {
     /// All the lines in order. `None` if they take more than `room` bytes, or a ZipNum set lacks some of them.
     fn sorted_text(&self, room: usize) -> Result<Option<Vec<u8>>, Error> {
         let places = self.places();
-        if self.text_size() > room as u64 || self.gap_at(places.start).is_some() {
+        if self.text_size() > room as u64 || self.gap_at(places.start)?.is_some() {
             return Ok(None);
         }
         let (mut blocks, mut place, mut memory) = (Vec::new(), places.start, 0);
@@ -94,7 +94,7 @@ impl SortedFile {
             // Very short lines cost more in the lists of lines than in the text.
             memory += (block.text().len() + 1).max(block.len() * 32);
             place = block.places.end;
-            if memory > room || self.gap_at(place).is_some() {
+            if memory > room || self.gap_at(place)?.is_some() {
                 return Ok(None);
             }
             blocks.push(block);

@@ -168,7 +168,7 @@ impl SortedFile {
         if self.disorder.is_some() {
             return;
         }
-        let (places, has_no_gap) = (self.places(), |place| self.gap_at(place).is_none());
+        let (places, has_no_gap) = (self.places(), |place| matches!(self.gap_at(place), Ok(None)));
         let last_line = last_block.filter(|block| block.places.end == places.end).and_then(LineBlock::last_line);
         let mut coverage = Coverage::between(
             first_head.filter(|_| has_no_gap(places.start)),

@@ -94,11 +94,13 @@ impl SortedFile {
         }
     }
 
-    /// An error if a ZipNum summary leaves out part of a shard just before `place`.
-    pub(crate) fn gap_at(&self, place: u64) -> Option<Error> {
-        match &self.container {
-            Container::Plain(_) => None,
-            Container::ZipNum(zipnum) => zipnum.gap_before(place),
+    /// The error to report if a ZipNum summary leaves out part of a shard just before `place`. It fails only if a
+    /// read would block.
+    pub(crate) fn gap_at(&self, place: u64) -> Result<Option<Error>, Error> {
+        let Container::ZipNum(zipnum) = &self.container else { return Ok(None) };
+        match zipnum.gap_before(place) {
+            Some(error) if error.would_block() => Err(error),
+            gap => Ok(gap),
         }
     }
 

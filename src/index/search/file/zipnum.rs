@@ -41,7 +41,8 @@ impl ZipNumSet {
         Error::new(&self.shards.display_name(entry.shard), entry.offset, kind)
     }
 
-    /// An error if the summary leaves out a part of a shard just before the block with this number.
+    /// An error if the summary leaves out a part of a shard just before the block with this number, or if
+    /// the look at that part would block.
     pub(super) fn gap_before(&self, number: u64) -> Option<Error> {
         let entries = self.summary.entries();
         let (before, after) = (entries.get((number as usize).wrapping_sub(1)), entries.get(number as usize));
@@ -56,10 +57,18 @@ impl ZipNumSet {
         let head = after
             .filter(|after| before.is_none_or(|before| before.shard != after.shard))
             .map(|after| (after.shard, 0, after.offset));
-        let (shard, start, end) =
-            tail.into_iter().chain(head).find(|(_, start, end)| end.saturating_sub(*start) > EMPTY_BLOCK)?;
-        let cause = format!("the summary leaves out the {} bytes from here, so captures may be missed", end - start);
-        Some(Error::new(&self.shards.display_name(shard), start, ErrorKind::Corrupt(cause)))
+        let mut spaces = tail.into_iter().chain(head).filter(|(_, start, end)| end.saturating_sub(*start) > EMPTY_BLOCK);
+        spaces.find_map(|(shard, start, end)| {
+            let (start, kind) = match self.shards.first_gap(shard, start..end).transpose()? {
+                Ok(gap) => {
+                    let size = gap.end - gap.start;
+                    let cause = format!("the summary leaves out the {size} bytes from here, so captures may be missed");
+                    (gap.start, ErrorKind::Corrupt(cause))
+                }
+                Err(error) => (start, error.into()),
+            };
+            Some(Error::new(&self.shards.display_name(shard), start, kind))
+        })
     }
 
     /// A block that does not go into the cache, for a sample that is read before the key layout is known.
