@@ -10,7 +10,7 @@ use super::rules::zipnum::CheckedBlocks;
 use super::sink::Sink;
 use crate::Reader;
 use crate::index;
-use crate::index::open::{Catalog, FoundIndex, IndexKind, Stream};
+use crate::index::open::{Catalog, FoundIndex, IndexKind, Stream, is_gap};
 use crate::source::Wacz;
 use std::collections::VecDeque;
 use std::fmt;
@@ -110,7 +110,8 @@ impl<'a> Findings<'a> {
             }
             Input::Refused(error) => {
                 self.sink.file = Some(error.file().into());
-                return self.sink.add_at(0, Code::Unreadable, error.kind());
+                let code = if is_gap(&error) { Code::SummaryGap } else { Code::Unreadable };
+                return self.sink.add_at(0, code, error.kind());
             }
             Input::Lines(stream) => (None, Ok(Text::Stream(stream))),
             Input::Found(FoundIndex { name, kind: IndexKind::Lines { bytes, .. }, .. }) => {

@@ -3,6 +3,7 @@
 use crate::support::{data, example, gzip, zipnum};
 use cdxkit::check::{Checker, Code};
 use cdxkit::index::sort::{Error, Event, Input, Output, Sorter};
+use cdxkit::index::zipnum::{Layout, WriterBuilder};
 use cdxkit::index::{Indexes, Opener};
 use cdxkit::source::{Storage, Wacz};
 use cdxkit::{Index, Query};
@@ -210,6 +211,28 @@ fn each_part_of_a_shard_that_the_summary_leaves_out_is_an_error() {
         assert_eq!(fs::read(path.join(shard_name)).unwrap(), shard);
         fs::remove_file(path.join(shard_name)).unwrap();
     }
+}
+
+#[test]
+fn a_whole_shard_that_the_summary_leaves_out_is_an_error() {
+    let (folder, lines) = (tempfile::tempdir().unwrap(), lines());
+    let (options, summary) = (WriterBuilder::new(Layout::Cluster), folder.path().join("index.idx"));
+    for (number, part) in (0..).zip([text(&lines[..3]), String::new(), text(&lines[3..])]) {
+        let output = Output::zipnum(&folder, options.clone().shard(number));
+        Sorter::new().sort([Input::stream("-", part.as_bytes())], output, |_| {}).unwrap();
+    }
+    options.join(&folder, 3).unwrap();
+    assert_eq!(look_up_all(&summary), lines);
+
+    fs::write(&summary, fs::read_to_string(&summary).unwrap().lines().next().unwrap()).unwrap();
+    let error = Opener::new().path(&summary).unwrap().next().unwrap().unwrap_err();
+    assert!(error.file().ends_with("index-00002.cdx.gz"), "{error}");
+    assert!(Index::open(&summary).unwrap().search(&Query::url("a.org/4")).unwrap().next().unwrap().is_err());
+    assert_eq!(Checker::new().path(&summary).unwrap().next().unwrap().code(), Code::SummaryGap);
+    assert_eq!(look_up_all(folder.path()), lines);
+
+    fs::remove_file(folder.path().join("index-00002.cdx.gz")).unwrap();
+    assert_eq!(look_up_all(&summary), lines[..3]);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Finds the indexes in files, folders and packages, and tells their kinds by their content.
 
 use super::found::{FoundIndex, IndexBytes, IndexKind};
+use super::gaps::left_out_shards;
 use super::head::{HEAD, Head};
 use super::shared_shards::{await_shared_shards, drop_repeats};
 use crate::index::zipnum::{EMPTY_BLOCK, Shards, Summary, is_summary};
@@ -55,7 +56,7 @@ pub(crate) struct Catalog {
     pub(crate) packages: Vec<Wacz>,
     /// The name of each of `packages`.
     pub(crate) package_names: Vec<String>,
-    /// Why files of a folder were refused.
+    /// Why files of a folder were refused, and the shards that a summary leaves out.
     pub(crate) skipped: Vec<Error>,
     /// What is left to do for the current input, the next step last.
     steps: Vec<Step>,
@@ -111,7 +112,11 @@ impl Catalog {
     pub(crate) fn add_path(&mut self, path: &Path) -> Result<(), Error> {
         let name = path.display().to_string();
         if !path.is_dir() {
-            return self.add_file(path, false);
+            // In a folder, a shard that no summary names is read as the gzip file that it is.
+            let start = self.found.len();
+            self.add_file(path, false)?;
+            self.skipped.extend(self.found[start..].iter().filter(|it| it.package.is_none()).flat_map(left_out_shards));
+            return Ok(());
         }
         let (start, skipped) = (self.found.len(), self.skipped.len());
         for path in files_below(path).map_err(|error| Error::new(&name, None, error))? {

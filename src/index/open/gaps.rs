@@ -19,7 +19,7 @@ struct Coverage {
     listed: Vec<Range<u64>>,
 }
 
-/// Whether [`find_gaps`] has made this error.
+/// Whether this file has made this error.
 pub(crate) fn is_gap(error: &Error) -> bool {
     matches!(error.kind(), ErrorKind::Corrupt(cause) if cause.starts_with(LEAVES_OUT))
 }
@@ -36,6 +36,13 @@ pub(super) fn find_gaps(found: &mut [FoundIndex]) -> Result<Vec<Error>, Error> {
         }
     }
     Ok(gaps)
+}
+
+/// An error for each whole shard that is there, and that only the `.loc` file of this set names.
+pub(super) fn left_out_shards(found: &FoundIndex) -> Vec<Error> {
+    let IndexKind::ZipNum(_, shards) = &found.kind else { return Vec::new() };
+    let cause = format!("{LEAVES_OUT} this shard, which {} names, so its captures are not read", shards.table_name);
+    shards.left_out().map(|name| Error::new(&name, None, ErrorKind::Corrupt(cause.clone()))).collect()
 }
 
 fn coverage(found: &mut [FoundIndex]) -> Result<BTreeMap<PathBuf, Coverage>, Error> {

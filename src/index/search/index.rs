@@ -127,7 +127,8 @@ impl Index {
         Arc::ptr_eq(&self.0, &other.0)
     }
 
-    /// Why each file of a folder that cannot be searched was refused. Every search reports them too.
+    /// Why each file of a folder that cannot be searched was refused, and each shard that a `.loc` file names and its
+    /// summary does not. Every search reports them too.
     pub fn skipped(&self) -> &[Error] {
         &self.0.skipped
     }

@@ -5,13 +5,16 @@ use super::unlisted::{may_hold_records, unlisted};
 use crate::Limits;
 use crate::index::{Error, ErrorKind};
 use crate::source::{Source, Storage, Window, confined};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io::{self, Read};
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 /// A longer run of bytes between blocks is taken for a gap without being read.
 const LONGEST_PADDING: u64 = 1 << 20;
+
+/// The most files that are looked for because only a `.loc` file names them.
+const MOST_UNNAMED: usize = 1024;
 
 /// The shards of one set. Each is opened when it is first needed.
 pub(crate) struct Shards {
@@ -22,6 +25,8 @@ pub(crate) struct Shards {
     /// The name that the `.loc` file has or would have, as errors give it.
     pub(crate) table_name: Box<str>,
     shards: Vec<Shard>,
+    /// The files of shards that the `.loc` file has beside those of the summary.
+    unnamed: Vec<String>,
 }
 
 struct Shard {
@@ -56,11 +61,17 @@ impl Shards {
 
         let mut listed: HashMap<&str, Vec<&str>> =
             summary.shard_names.iter().map(|name| (&**name, Vec::new())).collect();
+        let mut unnamed = Vec::new();
         for (name, paths) in table.trim_start_matches('\u{FEFF}').lines().filter_map(|line| line.split_once('\t')) {
-            if let Some(known) = listed.get_mut(name) {
-                known.extend(paths.split('\t').map(str::trim).filter(|path| !path.is_empty()).take(64 - known.len()));
+            let paths = paths.split('\t').map(str::trim).filter(|path| !path.is_empty());
+            match listed.get_mut(name) {
+                Some(known) => known.extend(paths.take(64 - known.len())),
+                None => unnamed.extend(paths.take(MOST_UNNAMED - unnamed.len()).map(String::from)),
             }
         }
+        // A table with none of the summary's shards is left over from another set.
+        let named: HashSet<&str> = listed.values().flatten().copied().collect();
+        unnamed.retain(|path| !named.is_empty() && !named.contains(path.as_str()));
         let shards = summary.shard_names.iter().map(|name| {
             let candidates = match &listed[&**name][..] {
                 [] if name.ends_with(".gz") => vec![name.clone()],
@@ -70,7 +81,7 @@ impl Shards {
             Shard { candidates, opened: OnceLock::new(), shared: None }
         });
         let (table_name, display_folder) = (format!("{display_folder}{table_name}").into(), display_folder.into());
-        Ok(Self { shards: shards.collect(), storage, folder: folder.into(), display_folder, table_name })
+        Ok(Self { shards: shards.collect(), storage, folder: folder.into(), display_folder, table_name, unnamed })
     }
 
     /// Every name that a shard may have, as errors would give it.
@@ -112,6 +123,13 @@ impl Shards {
             }
         }
         Ok(None)
+    }
+
+    /// The files with captures that the `.loc` file names and the summary does not, as errors would give them.
+    pub(crate) fn left_out(&self) -> impl Iterator<Item = String> {
+        let open = |name| self.storage.open(&format!("{}{}", self.folder, confined(name)?)).and_then(Window::whole);
+        let has_records = move |name| open(name).is_ok_and(|file| may_hold_records(Ok(file)).unwrap_or(true));
+        self.unnamed.iter().filter(move |name| has_records(name)).map(|name| format!("{}{name}", self.display_folder))
     }
 
     pub(crate) fn count(&self) -> u32 {
