@@ -268,9 +268,11 @@ fn no_report_replaces_a_file_that_is_read() {
             assert_eq!(example("lookup", &[&input, &"--query", &"url=a.org/1", &"-o", &file], b"").status, 2);
             assert_eq!(example("check", &[&input, &"-o", &file], b"").status, 2);
             assert_eq!(example("convert", &[&input, &"--to", &"cdxj", &"-o", &file], b"").status, 2);
+            assert_eq!(example("sort", &[&input, &"-o", &file], b"").status, 2);
             assert_eq!(fs::read(&file).unwrap(), before);
         }
     }
+    assert_eq!(example("sort", &[&summary, &"--zipnum", &path], b"").status, 0);
     fs::write(path.join("report.txt"), "an earlier report").unwrap();
     example("check", &[&path, &"-o", &path.join("report.txt")], b"");
     assert!(fs::read_to_string(path.join("report.txt")).unwrap().contains("records      6"));

@@ -191,6 +191,12 @@ impl<'a> NamedIndex<'a> {
         self.is_part
     }
 
+    /// The names that the shards and the `.loc` file of a ZipNum set may have.
+    pub(crate) fn set_files(&self) -> Vec<String> {
+        let Content::Found(IndexKind::ZipNum(_, shards)) = &self.content else { return Vec::new() };
+        shards.display_names().chain([shards.table_name.to_string()]).collect()
+    }
+
     /// Opens the index. A damaged ZipNum block or WACZ entry ends the reading with an error of the
     /// kind [`io::ErrorKind::InvalidData`].
     ///

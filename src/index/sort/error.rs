@@ -89,8 +89,8 @@ pub enum Error {
     /// An input is of a known other type, has no index in it, or has a summary that cannot be loaded.
     #[error(transparent)]
     Open(crate::index::Error),
-    /// The output would replace the WACZ or the ZipNum summary that its lines come from.
-    #[error("{} is left as it was: it is a WACZ or a ZipNum summary; write to another name", path.display())]
+    /// The output would replace the WACZ, or a file of the ZipNum set, that its lines come from.
+    #[error("{} is left as it was: it is a WACZ or a part of a ZipNum set; write to another name", path.display())]
     #[non_exhaustive]
     WouldReplaceContainer {
         /// The file that was not replaced.

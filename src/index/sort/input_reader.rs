@@ -94,6 +94,13 @@ impl<'a> InputReader<'a> {
         if let Some(path) = containers.filter(|_| index.is_in_container()).find_map(|it| self.replaced_at(it)) {
             return Err(Error::WouldReplaceContainer { path });
         }
+        // A set may take the place of a set, but one file may not take that of a part of it.
+        if path.is_some()
+            && self.set_folder.is_none()
+            && let Some(path) = index.set_files().iter().find_map(|name| self.replaced_at(Path::new(name)))
+        {
+            return Err(Error::WouldReplaceContainer { path });
+        }
         let name = index.name().to_owned();
         let reader =
             index.reader_on(inflaters, |stream| CountedStream(stream, self.bytes.clone())).map_err(not_opened)?;
