@@ -104,7 +104,8 @@ fn convert(mut args: Args) -> common::Result {
             Ok(Event::Finished { headers, resume_key, .. }) => progress.suspend(|| note_left_out(headers, resume_key)),
             Ok(_) => {}
             Err(error) => {
-                if progress.suspend(|| common::bad_scan_input(error))? || is_strict {
+                // One damaged file does not stop the rest of a folder.
+                if progress.suspend(|| common::bad_scan_input(error))? && !args.input.is_dir() || is_strict {
                     return Err(Stopped.into());
                 }
             }

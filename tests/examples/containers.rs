@@ -106,6 +106,21 @@ fn a_refused_file_in_a_folder_is_named_and_the_rest_is_read() {
 }
 
 #[test]
+fn neither_a_summary_with_no_shard_nor_a_cut_file_stops_the_rest_of_a_folder() {
+    let (folder, whole) = (tempfile::tempdir().unwrap(), text(&lines()));
+    let (path, (summary, shard)) = (folder.path(), zipnum::set(&lines(), 2, zipnum::first_line));
+    fs::write(path.join("a.wacz"), zipnum::package(&[("indexes/index.idx", summary.as_bytes())])).unwrap();
+    fs::write(path.join("b.idx"), summary).unwrap();
+    fs::write(path.join("z.cdxj"), &whole).unwrap();
+    let sorted = example("sort", &[&path], b"");
+    fs::write(path.join("c.cdxj.gz"), &shard[..20]).unwrap();
+    let found = example("lookup", &[&path, &"a.org", &"--match", &"host"], b"");
+    for ran in [sorted, found, example("convert", &[&path, &"--to", &"cdxj"], b"")] {
+        assert_eq!((ran.status, ran.text(), ran.stderr.matches("shard is missing").count()), (1, &*whole, 2));
+    }
+}
+
+#[test]
 #[cfg(target_os = "linux")]
 fn no_file_is_open_before_its_turn() {
     let folder = tempfile::tempdir().unwrap();

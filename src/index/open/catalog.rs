@@ -191,12 +191,15 @@ impl Catalog {
         };
         let stored_name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         let is_optional = is_in_folder && !has_index_name(&stored_name);
+        let start = self.found.len();
         let added = self.begin(Step::Add(Candidate {
             name,
             bytes: IndexBytes::Source(source),
             place: Some((folder, stored_name)),
             is_optional,
         }));
+        // A set that lacks all of its shards would fail every search, and so stop the rest of the folder.
+        let added = added.and_then(|()| self.found[start..].iter_mut().filter(|_| is_in_folder).try_for_each(FoundIndex::find_any_shard));
         resting.close();
         added
     }

@@ -1,5 +1,6 @@
 //! An index that the catalog has found, and the way to its bytes.
 
+use crate::index::Error;
 use crate::index::zipnum::{Shards, Summary};
 use crate::source::{Source, Wacz, Window};
 use std::io::{self, Read};
@@ -16,6 +17,16 @@ pub(crate) struct FoundIndex {
 }
 
 impl FoundIndex {
+    /// Fails for a ZipNum set none of whose shards can be opened.
+    pub(super) fn find_any_shard(&mut self) -> Result<(), Error> {
+        let IndexKind::ZipNum(_, shards) = &mut self.kind else { return Ok(()) };
+        let mut results = (0..shards.count()).map(|shard| shards.find(shard));
+        match results.next() {
+            Some(Err(error)) if !results.any(|result| result.is_ok()) => Err(lacks_shard(&self.name, &error)),
+            _ => Ok(()),
+        }
+    }
+
     /// The lines as a stream, without compression and in UTF-8. Not for a ZipNum set.
     pub(crate) fn text(&self) -> io::Result<Box<dyn Read + Send>> {
         match &self.kind {
@@ -23,6 +34,12 @@ impl FoundIndex {
             IndexKind::ZipNum(..) => Err(io::Error::other("a ZipNum set is read block by block")),
         }
     }
+}
+
+/// The error of a summary for a shard that cannot be opened.
+pub(super) fn lacks_shard(name: &str, error: &io::Error) -> Error {
+    let cause = format!("this is a ZipNum summary, whose shards hold the lines, but {error}");
+    Error::new(name, None, io::Error::new(error.kind(), cause))
 }
 
 pub(crate) enum IndexKind {

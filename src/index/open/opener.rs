@@ -1,11 +1,11 @@
 //! The public way to open any input, and to read its indexes from start to end.
 
 use super::catalog::{Catalog, Stream};
-use super::found::{FoundIndex, IndexKind};
+use super::found::{FoundIndex, IndexKind, lacks_shard};
 use super::gaps::find_gaps;
 use crate::cdx::Legend;
 use crate::index::zipnum::Blocks;
-use crate::index::{Error, ErrorKind};
+use crate::index::Error;
 use crate::read::Inflaters;
 use crate::source::{Source, Storage};
 use crate::{Limits, Reader};
@@ -237,8 +237,7 @@ impl<'a> NamedIndex<'a> {
                     if error.kind() == io::ErrorKind::WouldBlock {
                         return Error::new(&name, None, error);
                     }
-                    let cause = format!("this is a ZipNum summary, whose shards hold the lines, but {error}");
-                    Error::new(&name, None, ErrorKind::Io(io::Error::new(error.kind(), cause)))
+                    lacks_shard(&name, &error)
                 })?;
                 Box::new(Blocks::new(summary, shards, limits, inflaters.map(|it| it.pool.clone())))
             }
