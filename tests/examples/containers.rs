@@ -60,7 +60,7 @@ fn every_container_gives_the_same_lines_to_every_program() {
         assert_eq!(example("sort", &[&path], b"").text(), whole, "{name}");
         assert_eq!(example("sort", &[&path, &"--merge"], b"").text(), whole, "{name}");
     }
-    for (name, bytes) in files.iter().filter(|file| file.0.ends_with(".wacz")) {
+    for (name, bytes) in files.iter().filter(|file| file.0.ends_with(".wacz") || file.0 == "prepended") {
         assert_eq!(read_all(Opener::new().source(*name, bytes.clone()).unwrap()), lines, "{name}");
         assert_eq!(example("convert", &[&"--to", &"cdxj"], bytes).text(), whole, "{name}");
         assert_eq!(example("sort", &[], bytes).text(), whole, "{name}");

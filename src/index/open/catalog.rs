@@ -155,7 +155,7 @@ impl Catalog {
         mut stream: impl Read + Send + 'a,
     ) -> Result<Option<Stream<'a>>, Error> {
         let head = Head::read(&mut stream);
-        if Wacz::is_magic(&head.stored) {
+        if Wacz::is_magic(&head.stored) || head.has_zip_entry() && head.refusal().is_none() {
             let copy =
                 tempfile::tempfile().and_then(|mut copy| io::copy(&mut head.before(stream), &mut copy).map(|_| copy));
             let copy = copy.map_err(|error| Error::new(name, None, error))?;
@@ -233,9 +233,9 @@ impl Catalog {
                 refusal.is_none()
                     && !is_summary
                     && !text::is_wrapped(&head.stored)
-                    && (head.has_zip_entry() || !head.begins_with_capture())
+                    && !head.begins_with_capture()
             };
-            if is_zip || has_extension(&name, &["wacz", "zip"]) || !is_optional && is_unknown() {
+            if is_zip || has_extension(&name, &["wacz", "zip"]) || refusal.is_none() && head.has_zip_entry() || !is_optional && is_unknown() {
                 match Wacz::new(source.clone(), self.limits) {
                     Ok(package) if is_optional && !package.visible_names().any(leads_to_index) => return Ok(()),
                     Ok(package) => {

@@ -47,7 +47,7 @@ impl Head {
 
     /// A stored index shows through a ZIP file, whose start may then pass for captures.
     pub(super) fn has_zip_entry(&self) -> bool {
-        memchr::memmem::find(&self.stored, b"PK\x03\x04").is_some()
+        self.unwrapped.is_none() && memchr::memmem::find(&self.stored, b"PK\x03\x04").is_some()
     }
 
     pub(super) fn begins_with_capture(&self) -> bool {
