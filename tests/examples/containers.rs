@@ -48,7 +48,7 @@ fn every_container_gives_the_same_lines_to_every_program() {
         ("set.wacz", zipnum::package(&[("indexes/index.idx", summary.as_bytes()), ("indexes/index.cdx.gz", &shard)])),
         ("all.wacz", zipnum::package(&[("b.wacz", &plain(&lines[2..])), ("a.wacz", &plain(&lines[..2]))])),
         ("set/index.cdx.gz", shard),
-        ("set/index.idx", summary.into_bytes()),
+        ("set/index.idx", format!("# A comment\n{summary}").into_bytes()),
     ];
     fs::create_dir(folder.path().join("set")).unwrap();
     files.iter().for_each(|(name, bytes)| fs::write(folder.path().join(name), bytes).unwrap());

@@ -66,7 +66,8 @@ impl<'a> SummaryLine<'a> {
 /// Whether a file that begins with `head` is a summary.
 pub(crate) fn is_summary(head: &[u8], name: &str) -> bool {
     let head = head.strip_prefix(text::UTF8_MARK).unwrap_or(head);
-    let line = text::trim_end(text::first_line(head.trim_ascii_start()));
+    let mut lines = head.split(|&byte| byte == b'\n').map(|line| text::trim_end(line.trim_ascii_start()));
+    let line = lines.find(|line| line.first().is_some_and(|&first| first != b'#')).unwrap_or_default();
     let lacks_url = || memchr::memmem::find(line, b"\"url\"").is_none();
     match line.strip_prefix(b"!meta ") {
         Some(meta) => memchr::memmem::find(meta, b"cdxj-gzip").is_some(),
