@@ -145,7 +145,7 @@ codes! {
     ShortSummaryKey = "short-summary-key", Warning;
     /// A ZipNum block is empty, or lacks its last line feed.
     OddBlock = "odd-block", Warning;
-    /// An entry of a WACZ cannot be read, or does not match its checksum.
+    /// An entry of a WACZ cannot be read, does not match its checksum, or has the name of another.
     BadEntry = "bad-entry", Error;
     /// A line names an archive that its WACZ lacks.
     MissingArchive = "missing-archive", Error;

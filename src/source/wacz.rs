@@ -32,6 +32,9 @@ struct Entry {
     method: CompressionMethod,
     crc: u32,
     is_encrypted: bool,
+    /// An earlier entry has this name and other content.
+    #[cfg_attr(not(feature = "check"), allow(dead_code))]
+    hides_another: bool,
     /// Where the data is, which takes a read of the entry's own header to learn.
     range: OnceLock<std::ops::Range<u64>>,
 }
@@ -82,7 +85,7 @@ impl Wacz {
         let mut buffer = vec![0; rawzip::MAX_CENTRAL_DIRECTORY_RECORD_SIZE];
         let zip = (ZipLocator::new().locate_in_reader(Positioned(source), &mut buffer[..1 << 16], size))
             .map_err(|(_, error)| zip_error(error))?;
-        let (mut entries, mut spent) = (BTreeMap::new(), 0);
+        let (mut entries, mut spent) = (BTreeMap::<String, Entry>::new(), 0);
         let mut listing = zip.entries(&mut buffer);
         while let Some(entry) = listing.next_entry().map_err(zip_error)? {
             let name = decode_name(entry.file_path().as_bytes()).replace('\\', "/");
@@ -96,8 +99,10 @@ impl Wacz {
             let (wayfinder, method, crc) = (entry.wayfinder(), entry.compression_method(), entry.crc32());
             let is_encrypted = entry.flags().is_encrypted();
             if !entry.is_dir() {
-                let entry = Entry { wayfinder, method, crc, is_encrypted, range: OnceLock::new() };
-                entries.insert(name.trim_start_matches("./").into(), entry);
+                let name = name.trim_start_matches("./");
+                let hides_another = entries.get(name).is_some_and(|earlier| earlier.hides_another || earlier.crc != crc);
+                let entry = Entry { wayfinder, method, crc, is_encrypted, hides_another, range: OnceLock::new() };
+                entries.insert(name.into(), entry);
             }
         }
         Ok(Self(Arc::new(Package {
@@ -166,6 +171,12 @@ impl Wacz {
     pub(crate) fn has_overlaps(&self) -> bool {
         let sizes = self.0.entries.values().map(|entry| entry.wayfinder.compressed_size_hint());
         sizes.fold(0, u64::saturating_add) > self.0.zip.end_offset()
+    }
+
+    /// Whether entries that differ have this name. The last of them is the one that is read.
+    #[cfg(feature = "check")]
+    pub(crate) fn is_ambiguous(&self, name: &str) -> bool {
+        self.0.entries.get(name).is_some_and(|entry| entry.hides_another)
     }
 
     pub(crate) fn is_compressed(&self, name: &str) -> bool {

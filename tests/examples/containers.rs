@@ -199,6 +199,16 @@ fn a_package_that_does_not_work_fails_its_check() {
 }
 
 #[test]
+fn entries_that_differ_under_one_name_fail_a_check() {
+    let index = text(&lines());
+    for (second, errors) in [(b"a", 0), (b"b", 1)] {
+        let entries = [("indexes/i.cdx", index.as_bytes()), ("archive/a.warc", b"a"), ("archive/a.warc", second)];
+        let findings = Checker::new().source("a.wacz", zipnum::package(&entries)).unwrap();
+        assert_eq!(findings.filter(|finding| finding.code() == Code::BadEntry).count(), errors);
+    }
+}
+
+#[test]
 fn each_part_of_a_shard_that_the_summary_leaves_out_is_an_error() {
     let (folder, lines) = (tempfile::tempdir().unwrap(), lines());
     let (path, (wacz, shard)) = (folder.path(), zipnum::set(&lines, 1, zipnum::first_line));

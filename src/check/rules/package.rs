@@ -28,6 +28,9 @@ pub(crate) fn check_entries(package: &Wacz, sink: &mut Sink) {
                 format_args!("{entry}: {}", error.to_string().replace(char::is_control, "\u{FFFD}")),
             );
         }
+        if package.is_ambiguous(name) {
+            sink.add_at(0, Code::BadEntry, format_args!("entries that differ are named {entry}, and only the last is read"));
+        }
         if !package.is_compressed(name) {
             continue;
         }
