@@ -107,7 +107,7 @@ impl Limits {
         self
     }
 
-    /// The largest window of a Zstandard frame in an archive or a payload. Default: 128 MiB.
+    /// The largest window of a Zstandard frame in an index, an archive or a payload. Default: 128 MiB.
     #[must_use]
     pub const fn zstd_window(mut self, bytes: usize) -> Self {
         self.zstd_window = bytes;

@@ -59,6 +59,7 @@ impl<R: Read> Lines<R> {
     #[must_use]
     pub fn with_limits(mut self, limits: Limits) -> Self {
         self.limit = limits.line_length;
+        self.input.set_limits(&limits);
         self
     }
 

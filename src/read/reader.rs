@@ -114,6 +114,7 @@ impl<R: Read> Reader<R> {
     #[inline(never)]
     fn advance(&mut self) -> Result<Next, Error> {
         if !std::mem::replace(&mut self.is_type_known, true) {
+            self.input.set_limits(&self.decoder.parser.limits);
             self.refuse_other_types()?;
         }
         loop {
@@ -173,7 +174,8 @@ impl<R: Read> Reader<R> {
 
     /// The two halves of a reader that has read nothing yet, for parsing pieces of up to `size` bytes elsewhere.
     #[cfg(feature = "index")]
-    pub(crate) fn into_pieces(self, size: usize) -> (super::cutter::Cutter<R>, super::pieces::PieceParser) {
+    pub(crate) fn into_pieces(mut self, size: usize) -> (super::cutter::Cutter<R>, super::pieces::PieceParser) {
+        self.input.set_limits(&self.decoder.parser.limits);
         (super::cutter::Cutter::new(self.input, size), super::pieces::PieceParser::new(self.decoder))
     }
 

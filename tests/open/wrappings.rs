@@ -2,7 +2,9 @@
 
 use crate::support::{data, gzip, zipnum};
 use cdxkit::index::Opener;
+use cdxkit::index::scan::Scanner;
 use cdxkit::read::Lines;
+use cdxkit::{IndexBuilder, Limits, Reader};
 use std::io::{self, Read};
 
 fn outcomes(bytes: &[u8]) -> Vec<Result<Vec<u8>, String>> {
@@ -14,12 +16,12 @@ fn zstd_and_plain() -> [Vec<u8>; 2] {
 }
 
 #[test]
-fn zstandard_frames_are_joined_and_skippable_ones_passed_over() {
+fn zstandard_frames_are_joined_and_skippable_ones_and_zeros_passed_over() {
     let [frame, plain] = zstd_and_plain();
     let skippable = b"\x50\x2A\x4D\x18\x02\0\0\0ab";
     assert!(!outcomes(&plain).is_empty());
     assert_eq!(outcomes(&frame), outcomes(&plain));
-    assert_eq!(outcomes(&[skippable, &frame[..], &frame, skippable].concat()), outcomes(&plain.repeat(2)));
+    assert_eq!(outcomes(&[skippable, &frame[..], &[0; 40_000], &frame, skippable, &[0]].concat()), outcomes(&plain.repeat(2)));
 }
 
 #[test]
@@ -27,6 +29,26 @@ fn zstandard_that_is_cut_short_or_asks_for_a_huge_window_is_an_error() {
     let [frame, _] = zstd_and_plain();
     for bytes in (4..frame.len()).map(|end| &frame[..end]).chain([&b"\x28\xB5\x2F\xFD\x00\xA8\x01\0\0"[..]]) {
         assert!(outcomes(bytes).pop().unwrap().unwrap_err().contains("Zstandard"), "{}", bytes.len());
+    }
+}
+
+#[test]
+fn the_window_of_zstandard_is_held_to_the_callers_limit() {
+    // A window of 1 MiB, and one block that is not compressed.
+    let frame = &b"\x28\xB5\x2F\xFD\x00\x50\x81\0\0org,a)/ 2024 {}\n"[..];
+    for (window, fits) in [(1 << 20, true), (1 << 19, false)] {
+        let limits = Limits::new().zstd_window(window);
+        let indexes = Opener::new().limits(limits).stream("-", frame).unwrap();
+        let errors = [
+            Reader::new(frame).with_limits(limits).find_map(Result::err).map(|it| it.to_string()),
+            cdxkit::records(frame).with_limits(limits).find_map(Result::err).map(|it| it.to_string()),
+            Lines::new(frame).with_limits(limits).next_line().err().map(|it| it.to_string()),
+            IndexBuilder::new().limits(limits).add_source("i", frame).build().err().map(|it| it.to_string()),
+            Scanner::new().scan(indexes, |_| (), |event| event.map(drop)).err().map(|it| it.to_string()),
+        ];
+        for error in errors {
+            assert_eq!(error.map(|it| it.contains("window limit of 524288")), (!fits).then_some(true));
+        }
     }
 }
 

@@ -154,7 +154,7 @@ impl Catalog {
         name: &str,
         mut stream: impl Read + Send + 'a,
     ) -> Result<Option<Stream<'a>>, Error> {
-        let head = Head::read(&mut stream);
+        let head = Head::read(&mut stream, &self.limits);
         if Wacz::is_magic(&head.stored) || head.has_zip_entry() && head.refusal().is_none() {
             let copy =
                 tempfile::tempfile().and_then(|mut copy| io::copy(&mut head.before(stream), &mut copy).map(|_| copy));
@@ -216,14 +216,14 @@ impl Catalog {
         let Candidate { name, bytes, place, is_optional } = candidate;
         let fault = |error| Error::new(&name, None, error);
         let mut stream = bytes.stream().map_err(fault)?;
-        let mut head = Head::read(&mut stream);
+        let mut head = Head::read(&mut stream, &self.limits);
         // Damage after the start is left to whoever reads that far.
         if let Some(error) =
             head.failure.take().filter(|it| head.stored.is_empty() || it.kind() != io::ErrorKind::InvalidData)
         {
             return Err(fault(error));
         }
-        head.unwrap_with(stream).map_err(fault)?;
+        head.unwrap_with(stream, &self.limits).map_err(fault)?;
         let (refusal, is_summary) = (head.refusal(), self.is_summary(&head, &name));
 
         if let IndexBytes::Source(source) = &bytes {
@@ -276,7 +276,7 @@ impl Catalog {
         // The buffer for a long summary is large, since each read may be a round trip over a network.
         let capacity = if head_size < HEAD { head_size } else { 4 << 20 };
         let stream = BufReader::with_capacity(capacity, bytes.stream().map_err(|error| Error::new(name, None, error))?);
-        let mut summary = Summary::read(name, BufReader::new(Unwrapped::new(stream)), &self.limits, self.keeps_whole_keys)?;
+        let mut summary = Summary::read(name, BufReader::new(Unwrapped::within(stream, &self.limits)), &self.limits, self.keeps_whole_keys)?;
         // A check has to see the summary as it is.
         if !self.keeps_whole_keys {
             summary.drop_repeats();

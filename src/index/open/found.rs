@@ -1,5 +1,6 @@
 //! An index that the catalog has found, and the way to its bytes.
 
+use crate::Limits;
 use crate::index::Error;
 use crate::index::zipnum::{Shards, Summary};
 use crate::source::{Source, Wacz, Window};
@@ -28,9 +29,9 @@ impl FoundIndex {
     }
 
     /// The lines as a stream, without compression and in UTF-8. Not for a ZipNum set.
-    pub(crate) fn text(&self) -> io::Result<Box<dyn Read + Send>> {
+    pub(crate) fn text(&self, limits: &Limits) -> io::Result<Box<dyn Read + Send>> {
         match &self.kind {
-            IndexKind::Lines { bytes, .. } => Ok(Box::new(crate::read::Unwrapped::new(bytes.stream()?))),
+            IndexKind::Lines { bytes, .. } => Ok(Box::new(crate::read::Unwrapped::within(bytes.stream()?, limits))),
             IndexKind::ZipNum(..) => Err(io::Error::other("a ZipNum set is read block by block")),
         }
     }

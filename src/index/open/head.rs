@@ -17,17 +17,17 @@ pub(super) struct Head {
 
 impl Head {
     /// Takes no more from `stream` than `stored` holds.
-    pub(super) fn read(stream: impl Read) -> Self {
+    pub(super) fn read(stream: impl Read, limits: &Limits) -> Self {
         let (stored, failure) = fill(stream);
-        let unwrapped = text::is_wrapped(&stored).then(|| fill(Unwrapped::new(&stored[..])).0);
+        let unwrapped = text::is_wrapped(&stored).then(|| fill(Unwrapped::within(&stored[..], limits)).0);
         Self { stored, failure, unwrapped }
     }
 
     /// Reads on in the stream for the text of Zstandard, of which none comes out before a whole window has.
     /// It fails only if that would block.
-    pub(super) fn unwrap_with(&mut self, rest: impl Read) -> io::Result<()> {
+    pub(super) fn unwrap_with(&mut self, rest: impl Read, limits: &Limits) -> io::Result<()> {
         if text::is_zstd(&self.stored) {
-            let (text, failure) = fill(Unwrapped::new(self.stored.chain(rest)));
+            let (text, failure) = fill(Unwrapped::within(self.stored.chain(rest), limits));
             failure.filter(|error| error.kind() == io::ErrorKind::WouldBlock).map_or(Ok(()), Err)?;
             self.unwrapped = Some(text);
         }

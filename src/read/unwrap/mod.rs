@@ -9,7 +9,7 @@ pub(crate) mod gzip_ahead;
 mod zstd;
 
 use super::ErrorKind;
-use crate::text;
+use crate::{Limits, text};
 use std::io::{self, Read};
 
 /// A fault of the bytes, as opposed to one of the stream that brings them.
@@ -87,6 +87,8 @@ enum Inflated<R> {
     /// Before the first read. The stream is `None` only while this turns into another variant.
     Unknown {
         stream: Option<Peeked<R>>,
+        #[cfg_attr(not(feature = "zstd"), allow(dead_code))]
+        zstd_window: usize,
         #[cfg(feature = "index")]
         inflaters: Option<gzip_ahead::Inflaters>,
     },
@@ -114,7 +116,7 @@ impl<R: Read> Inflated<R> {
             #[cfg(feature = "gzip")]
             _ if is_gzip => Self::Gzip(Box::new(gzip::Members::new(stream))),
             #[cfg(feature = "zstd")]
-            _ if is_zstd => Self::Zstd(Box::new(zstd::Frames::new(stream))),
+            Self::Unknown { zstd_window, .. } if is_zstd => Self::Zstd(Box::new(zstd::Frames::new(stream, *zstd_window))),
             _ if is_gzip => return Err(io::Error::other("the input is gzip, which needs the `gzip` feature")),
             _ if is_zstd => return Err(io::Error::other("the input is Zstandard, which needs the `zstd` feature")),
             _ => Self::Plain(stream),
@@ -147,6 +149,7 @@ impl<R: Read> Read for Inflated<R> {
                     Some(wanted) => io::Error::new(kind, wanted),
                     None => io::Error::new(kind, error),
                 },
+                None if error.kind() == io::ErrorKind::OutOfMemory => corrupt(error.to_string()),
                 None => corrupt(format!("the Zstandard stream is truncated or corrupt: {error}")),
             }),
             Self::Unknown { .. } => Ok(0),
@@ -169,10 +172,25 @@ impl<R: Read> Input<R> {
     pub(crate) fn new(stream: R) -> Self {
         let unknown = Inflated::Unknown {
             stream: Some(Peeked::new(stream)),
+            zstd_window: Limits::new().zstd_window,
             #[cfg(feature = "index")]
             inflaters: None,
         };
         Self { stream: Peeked::new(unknown), is_known: false, utf16: None }
+    }
+
+    #[cfg(feature = "index")]
+    pub(crate) fn within(stream: R, limits: &Limits) -> Self {
+        let mut input = Self::new(stream);
+        input.set_limits(limits);
+        input
+    }
+
+    /// It has no effect after the first read.
+    pub(super) fn set_limits(&mut self, limits: &Limits) {
+        if let Inflated::Unknown { zstd_window, .. } = &mut self.stream.inner {
+            *zstd_window = limits.zstd_window;
+        }
     }
 
     #[cfg(feature = "index")]

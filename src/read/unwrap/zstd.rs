@@ -4,13 +4,11 @@ use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 use std::io::{self, BufRead, BufReader, Read};
 
-/// The largest window that a frame may ask for. It is what `zstd` itself accepts without `--long` or `--memory`.
-const LARGEST_WINDOW: u64 = 128 << 20;
-
-/// Decodes each frame in turn, verifies its size and checksum, and passes over skippable frames.
+/// Decodes each frame in turn, verifies its size and checksum, and passes over skippable frames and zeros.
 pub(super) struct Frames<R> {
     stream: BufReader<R>,
     decoder: FrameDecoder,
+    window: usize,
     /// How much text the current frame has given. `None` between frames.
     given: Option<u64>,
     /// The decoder cannot go on from the middle of a block.
@@ -18,10 +16,10 @@ pub(super) struct Frames<R> {
 }
 
 impl<R: Read> Frames<R> {
-    pub(super) fn new(stream: R) -> Self {
+    pub(super) fn new(stream: R, window: usize) -> Self {
         let mut decoder = FrameDecoder::new();
-        decoder.set_max_window_size(LARGEST_WINDOW);
-        Self { stream: BufReader::with_capacity(32 << 10, stream), decoder, given: None, has_failed: false }
+        decoder.set_max_window_size(window as u64);
+        Self { stream: BufReader::with_capacity(32 << 10, stream), decoder, window, given: None, has_failed: false }
     }
 
     pub(super) fn get_mut(&mut self) -> &mut R {
@@ -35,6 +33,10 @@ impl<R: Read> Frames<R> {
                 if io::copy(&mut self.stream.by_ref().take(length.into()), &mut io::sink())? < length.into() {
                     return Err(io::Error::other("a skippable frame is cut short"));
                 }
+            }
+            Err(FrameDecoderError::WindowSizeTooBig { .. }) => {
+                let message = format!("a frame's window is larger than the Zstandard window limit of {} bytes", self.window);
+                return Err(io::Error::new(io::ErrorKind::OutOfMemory, message));
             }
             Err(error) => return Err(io::Error::other(error)),
         }
@@ -52,8 +54,14 @@ impl<R: Read> Frames<R> {
     fn decode(&mut self, out: &mut [u8]) -> io::Result<usize> {
         loop {
             match self.given {
-                None if self.stream.fill_buf()?.is_empty() => return Ok(0),
-                None => self.begin_frame()?,
+                None => match self.stream.fill_buf()? {
+                    [] => return Ok(0),
+                    padded @ [0, ..] => {
+                        let zeros = padded.iter().take_while(|&&byte| byte == 0).count();
+                        self.stream.consume(zeros);
+                    }
+                    _ => self.begin_frame()?,
+                },
                 Some(given) if self.decoder.can_collect() > 0 => {
                     let count = self.decoder.read(out)?;
                     self.given = Some(given + count as u64);

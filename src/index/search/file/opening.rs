@@ -120,7 +120,7 @@ fn with_random_access(
     bytes.stream()?.take(4).read_to_end(&mut head)?;
     let load = |limit: usize| -> Result<Option<Vec<u8>>, ErrorKind> {
         let mut text = Vec::new();
-        found.text()?.take((limit as u64).saturating_add(1)).read_to_end(&mut text)?;
+        found.text(&settings.limits)?.take((limit as u64).saturating_add(1)).read_to_end(&mut text)?;
         text.shrink_to_fit();
         Ok(Some(text).filter(|text| text.len() <= limit))
     };
