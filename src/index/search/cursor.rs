@@ -3,6 +3,7 @@
 //! No state changes before a read has succeeded, so a read that would block can be tried again.
 
 use super::file::{LineBlock, PAGE, RecentBlocks, SortedFile, stored_url};
+use super::neighbours::odd_neighbour;
 use super::query::Options;
 use crate::Record;
 use crate::index::{Error, ErrorKind};
@@ -29,6 +30,8 @@ pub(super) struct LineRange {
     pub(super) is_backward: bool,
     /// The lines have one key, and are in order of time.
     pub(super) is_by_time: bool,
+    /// If the file may have odd keys that are not known: what the lines of the search's other ranges begin with.
+    pub(super) others: Option<Vec<Vec<u8>>>,
 }
 
 enum Verdict {
@@ -46,7 +49,8 @@ impl LineRange {
 
     pub(super) fn memory(&self) -> usize {
         let keys = self.keys.iter().map(|range| size_of::<KeyRange>() + range.prefix().len());
-        self.lower.capacity() + self.upper.capacity() + keys.sum::<usize>()
+        let others = self.others.iter().flatten().map(|start| size_of::<Vec<u8>>() + start.len());
+        self.lower.capacity() + self.upper.capacity() + keys.chain(others).sum::<usize>()
     }
 
     /// Judges a line by its URL. `record` is `None` for a bad line, and `has_key` says that its key is in a range.
@@ -284,7 +288,24 @@ impl Cursor {
             Some(position) if !std::mem::replace(&mut self.has_told_disorder, true) => {
                 Err(self.file.error(position, ErrorKind::Unsorted))
             }
-            _ => Ok(()),
+            _ => self.look_around().map_or(Ok(()), Err),
         }
+    }
+
+    /// If the block that was just entered has no line of the range, an error for an odd key of the URL close by.
+    fn look_around(&mut self) -> Option<Error> {
+        let LineRange { lower, upper, keys, asked, others, is_backward, .. } = &self.range;
+        let (others, block) = (others.as_ref()?, self.block.as_deref()?);
+        let next = block.line(if *is_backward { self.index.wrapping_sub(1) } else { self.index });
+        if next.is_some_and(|line| (&lower[..]..&upper[..]).contains(&line)) {
+            return None;
+        }
+        let is_searched = |line: &[u8]| {
+            let key = self.file.key_layout.key(line);
+            keys.iter().any(|range| range.contains(&key)) || others.iter().any(|start| line.starts_with(start))
+        };
+        let error = odd_neighbour(&self.file, (block, self.index), (asked.as_ref()?, lower), is_searched)?;
+        self.range.others = None;
+        Some(error)
     }
 }

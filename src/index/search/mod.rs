@@ -9,6 +9,7 @@ mod closest;
 mod cursor;
 mod file;
 mod index;
+mod neighbours;
 mod ordered;
 mod plan;
 mod query;

@@ -117,6 +117,8 @@ fn push_cursors(
         })
         .collect();
     spans.sort_unstable();
+    let may_miss = query.kind == Match::Exact && asked.is_some() && !file.odd_keys.are_all_known();
+    let others = may_miss.then(|| Vec::from_iter(spans.iter().filter(|_| spans.len() > 1).map(|span| span.0.clone())));
     // A span inside another shares that one's cursor, so that no line is returned twice.
     let mut spans = spans.into_iter().peekable();
     while let Some((prefix, range)) = spans.next() {
@@ -133,10 +135,12 @@ fn push_cursors(
         let upper = layout.upper_bound(&prefix, to);
         let middle = closest.map(|_| layout.lower_bound(&prefix, closest));
         let lower = if from.is_some() { layout.lower_bound(&prefix, from) } else { prefix };
+        // Of two cursors that begin in one place, one looks around it.
+        let mut others = others.as_ref().filter(|_| !has_odd_keys).cloned();
         let mut push = |lower, upper, keys, is_backward| {
             let (lower, upper) = query.window.clamp(lower, upper);
-            let asked = asked.as_deref().cloned();
-            let range = LineRange { lower, upper, keys, asked, has_odd_keys, is_backward, is_by_time };
+            let (asked, others) = (asked.as_deref().cloned(), others.take());
+            let range = LineRange { lower, upper, keys, asked, has_odd_keys, is_backward, is_by_time, others };
             cursors.push(Cursor::new(file.clone(), range));
         };
         match middle {

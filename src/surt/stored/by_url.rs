@@ -31,6 +31,11 @@ impl AskedUrl {
         Self { url, kind, loose_ranges: OnceLock::new() }
     }
 
+    /// The URL without the scheme and the `www` that most have.
+    pub(crate) fn bare(&self) -> &[u8] {
+        without_usual_start(self.url.trim_ascii())
+    }
+
     /// The ranges that the loose key of a matching URL is in.
     pub(crate) fn loose_ranges(&self) -> &[KeyRange] {
         self.loose_ranges.get_or_init(|| Profile::Pywb.ranges(with_scheme(&self.url), self.kind))

@@ -81,6 +81,10 @@ impl OddKeys {
         Self { is_complete: true, ..Self::default() }
     }
 
+    pub(crate) fn are_all_known(&self) -> bool {
+        self.is_complete
+    }
+
     /// Whether the sample suggests that the rest of the file has odd lines.
     pub(super) fn expects_more(&self) -> bool {
         !self.schemes.is_empty()
