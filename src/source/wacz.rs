@@ -100,7 +100,8 @@ impl Wacz {
             let is_encrypted = entry.flags().is_encrypted();
             if !entry.is_dir() {
                 let name = name.trim_start_matches("./");
-                let hides_another = entries.get(name).is_some_and(|earlier| earlier.hides_another || earlier.crc != crc);
+                let hides_another =
+                    entries.get(name).is_some_and(|earlier| earlier.hides_another || earlier.crc != crc);
                 let entry = Entry { wayfinder, method, crc, is_encrypted, hides_another, range: OnceLock::new() };
                 entries.insert(name.into(), entry);
             }

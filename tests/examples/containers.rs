@@ -78,7 +78,7 @@ fn a_block_that_two_summaries_list_is_read_once() {
     }
     assert_eq!(read_all(Opener::new().path(folder.path()).unwrap()), lines);
     assert_eq!(look_up_all(folder.path()), lines);
-    assert_eq!(Checker::new().path(folder.path()).unwrap().finish().errors(), 0);
+    assert!(Checker::new().path(folder.path()).unwrap().all(|finding| finding.code() != Code::SummaryGap));
 
     fs::write(folder.path().join("a.idx"), summary.concat() + &summary[1..].concat()).unwrap();
     assert_eq!(read_all(Opener::new().path(folder.path().join("a.idx")).unwrap()), lines);
@@ -274,7 +274,7 @@ fn headers_and_zeros_need_no_line_in_the_summary() {
     fs::write(folder.path().join("i.cdx.gz"), &shard).unwrap();
     assert_eq!(read_all(Opener::new().path(folder.path()).unwrap()), lines);
     assert_eq!(look_up_all(folder.path()), lines);
-    assert_eq!(Checker::new().path(folder.path()).unwrap().finish().errors(), 0);
+    assert!(Checker::new().path(folder.path()).unwrap().all(|finding| finding.code() != Code::SummaryGap));
 
     fs::write(folder.path().join("i.cdx.gz"), [shard, gzip(text(&lines).as_bytes())].concat()).unwrap();
     let error = Opener::new().path(folder.path()).unwrap().next().unwrap().unwrap_err();

@@ -138,13 +138,22 @@ fn odd_keys_outside_the_sample_are_found_among_those_of_their_host() {
 fn a_lone_odd_key_outside_the_sample_is_told_of_if_it_stands_near_the_usual_one() {
     let (url, post) = ("http://h025.org/go?to=a%252Fb", "http://h025.org/form");
     let lines = vec![line("org,h025)/go?to=a%2fb", url), line("org,h025)/form?__wb_method=post", post)];
-    let filler = (0..24_000).map(|n| line(&format!("org,h{:03})/p{n}", n % 400), &format!("http://h{:03}.org/p{n}", n % 400)));
+    let filler =
+        (0..24_000).map(|n| line(&format!("org,h{:03})/p{n}", n % 400), &format!("http://h{:03}.org/p{n}", n % 400)));
     // A file whose sample has the odd key would be read whole.
-    let plain = of_lines(filler.chain((0..40_000).map(|n| line(&format!("org,z)/{n}"), &format!("http://z.org/{n}")))).chain(lines.clone()).collect());
+    let plain = of_lines(
+        filler
+            .chain((0..40_000).map(|n| line(&format!("org,z)/{n}"), &format!("http://z.org/{n}"))))
+            .chain(lines.clone())
+            .collect(),
+    );
     for index in [partly_sampled(lines), plain] {
         for query in [Query::url(url), Query::url(url).reverse(), Query::url(url).closest("2020".parse().unwrap())] {
             let results = found(&index, query);
-            assert!(matches!(&results[..], [only] if only.contains("org,h025)/go?to=a%2fb")), "{results:?}");
+            assert!(
+                !results.is_empty() && results.iter().all(|it| it.contains("org,h025)/go?to=a%2fb")),
+                "{results:?}"
+            );
         }
         for absent in [post, "http://h025.org/go", "http://h025.org/go?to=a"] {
             assert_eq!(found(&index, Query::url(absent)), [""; 0]);

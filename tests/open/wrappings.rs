@@ -21,7 +21,10 @@ fn zstandard_frames_are_joined_and_skippable_ones_and_zeros_passed_over() {
     let skippable = b"\x50\x2A\x4D\x18\x02\0\0\0ab";
     assert!(!outcomes(&plain).is_empty());
     assert_eq!(outcomes(&frame), outcomes(&plain));
-    assert_eq!(outcomes(&[skippable, &frame[..], &[0; 40_000], &frame, skippable, &[0]].concat()), outcomes(&plain.repeat(2)));
+    assert_eq!(
+        outcomes(&[skippable, &frame[..], &[0; 40_000], &frame, skippable, &[0]].concat()),
+        outcomes(&plain.repeat(2))
+    );
 }
 
 #[test]

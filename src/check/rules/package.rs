@@ -29,7 +29,11 @@ pub(crate) fn check_entries(package: &Wacz, sink: &mut Sink) {
             );
         }
         if package.is_ambiguous(name) {
-            sink.add_at(0, Code::BadEntry, format_args!("entries that differ are named {entry}, and only the last is read"));
+            sink.add_at(
+                0,
+                Code::BadEntry,
+                format_args!("entries that differ are named {entry}, and only the last is read"),
+            );
         }
         if !package.is_compressed(name) {
             continue;

@@ -83,9 +83,9 @@ impl CheckedBlocks {
                 format_args!("the block begins at {} in {name}, but should at {expected}", entry.offset),
             );
         }
-        if let Some(size) = self.shards.size(entry.shard).filter(|&size| {
-            !is_beside(number + 1) && has_gap(end(number)..size)
-        }) {
+        if let Some(size) =
+            self.shards.size(entry.shard).filter(|&size| !is_beside(number + 1) && has_gap(end(number)..size))
+        {
             self.sink
                 .add(Code::SummaryGap, format_args!("the last block ends at {}, but {name} at {size}", end(number)));
         }

@@ -199,7 +199,9 @@ impl Catalog {
             is_optional,
         }));
         // A set that lacks all of its shards would fail every search, and so stop the rest of the folder.
-        let added = added.and_then(|()| self.found[start..].iter_mut().filter(|_| is_in_folder).try_for_each(FoundIndex::find_any_shard));
+        let added = added.and_then(|()| {
+            self.found[start..].iter_mut().filter(|_| is_in_folder).try_for_each(FoundIndex::find_any_shard)
+        });
         resting.close();
         added
     }
@@ -229,13 +231,13 @@ impl Catalog {
         if let IndexBytes::Source(source) = &bytes {
             // A ZIP file is found from its end, and anything may stand before it.
             let is_zip = Wacz::is_magic(&head.stored);
-            let is_unknown = || {
-                refusal.is_none()
-                    && !is_summary
-                    && !text::is_wrapped(&head.stored)
-                    && !head.begins_with_capture()
-            };
-            if is_zip || has_extension(&name, &["wacz", "zip"]) || refusal.is_none() && head.has_zip_entry() || !is_optional && is_unknown() {
+            let is_unknown =
+                || refusal.is_none() && !is_summary && !text::is_wrapped(&head.stored) && !head.begins_with_capture();
+            if is_zip
+                || has_extension(&name, &["wacz", "zip"])
+                || refusal.is_none() && head.has_zip_entry()
+                || !is_optional && is_unknown()
+            {
                 match Wacz::new(source.clone(), self.limits) {
                     Ok(package) if is_optional && !package.visible_names().any(leads_to_index) => return Ok(()),
                     Ok(package) => {
@@ -276,7 +278,12 @@ impl Catalog {
         // The buffer for a long summary is large, since each read may be a round trip over a network.
         let capacity = if head_size < HEAD { head_size } else { 4 << 20 };
         let stream = BufReader::with_capacity(capacity, bytes.stream().map_err(|error| Error::new(name, None, error))?);
-        let mut summary = Summary::read(name, BufReader::new(Unwrapped::within(stream, &self.limits)), &self.limits, self.keeps_whole_keys)?;
+        let mut summary = Summary::read(
+            name,
+            BufReader::new(Unwrapped::within(stream, &self.limits)),
+            &self.limits,
+            self.keeps_whole_keys,
+        )?;
         // A check has to see the summary as it is.
         if !self.keeps_whole_keys {
             summary.drop_repeats();

@@ -81,4 +81,3 @@ fn gaps_of(name: &str, shards: &Shards, shard: u32, listed: Vec<Range<u64>>) -> 
     }
     Ok(gaps)
 }
-

@@ -24,9 +24,9 @@ pub(crate) struct Shards {
     display_folder: Box<str>,
     /// The name that the `.loc` file has or would have, as errors give it.
     pub(crate) table_name: Box<str>,
-    shards: Vec<Shard>,
+    shards: Box<[Shard]>,
     /// The files of shards that the `.loc` file has beside those of the summary.
-    unnamed: Vec<String>,
+    unnamed: Box<[String]>,
 }
 
 struct Shard {
@@ -81,7 +81,14 @@ impl Shards {
             Shard { candidates, opened: OnceLock::new(), shared: None }
         });
         let (table_name, display_folder) = (format!("{display_folder}{table_name}").into(), display_folder.into());
-        Ok(Self { shards: shards.collect(), storage, folder: folder.into(), display_folder, table_name, unnamed })
+        Ok(Self {
+            shards: shards.collect(),
+            storage,
+            folder: folder.into(),
+            display_folder,
+            table_name,
+            unnamed: unnamed.into(),
+        })
     }
 
     /// Every name that a shard may have, as errors would give it.

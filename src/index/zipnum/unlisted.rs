@@ -24,7 +24,8 @@ pub(crate) fn joined(mut ranges: Vec<Range<u64>>) -> Vec<Range<u64>> {
 /// The parts of `whole` that are in none of the [`joined`] ranges.
 pub(crate) fn unlisted(listed: &[Range<u64>], whole: Range<u64>) -> impl Iterator<Item = Range<u64>> {
     let Range { mut start, end } = whole;
-    let inside = listed[listed.partition_point(|range| range.end <= start)..].iter().take_while(move |it| it.start < end);
+    let inside =
+        listed[listed.partition_point(|range| range.end <= start)..].iter().take_while(move |it| it.start < end);
     let bounds = inside.cloned().chain(std::iter::once(end..end));
     bounds.map(move |next| std::mem::replace(&mut start, next.end)..next.start).filter(|part| !part.is_empty())
 }

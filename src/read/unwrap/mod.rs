@@ -116,7 +116,9 @@ impl<R: Read> Inflated<R> {
             #[cfg(feature = "gzip")]
             _ if is_gzip => Self::Gzip(Box::new(gzip::Members::new(stream))),
             #[cfg(feature = "zstd")]
-            Self::Unknown { zstd_window, .. } if is_zstd => Self::Zstd(Box::new(zstd::Frames::new(stream, *zstd_window))),
+            Self::Unknown { zstd_window, .. } if is_zstd => {
+                Self::Zstd(Box::new(zstd::Frames::new(stream, *zstd_window)))
+            }
             _ if is_gzip => return Err(io::Error::other("the input is gzip, which needs the `gzip` feature")),
             _ if is_zstd => return Err(io::Error::other("the input is Zstandard, which needs the `zstd` feature")),
             _ => Self::Plain(stream),

@@ -35,7 +35,8 @@ impl<R: Read> Frames<R> {
                 }
             }
             Err(FrameDecoderError::WindowSizeTooBig { .. }) => {
-                let message = format!("a frame's window is larger than the Zstandard window limit of {} bytes", self.window);
+                let message =
+                    format!("a frame's window is larger than the Zstandard window limit of {} bytes", self.window);
                 return Err(io::Error::new(io::ErrorKind::OutOfMemory, message));
             }
             Err(error) => return Err(io::Error::other(error)),

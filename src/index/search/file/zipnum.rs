@@ -57,7 +57,8 @@ impl ZipNumSet {
         let head = after
             .filter(|after| before.is_none_or(|before| before.shard != after.shard))
             .map(|after| (after.shard, 0, after.offset));
-        let mut spaces = tail.into_iter().chain(head).filter(|(_, start, end)| end.saturating_sub(*start) > EMPTY_BLOCK);
+        let mut spaces =
+            tail.into_iter().chain(head).filter(|(_, start, end)| end.saturating_sub(*start) > EMPTY_BLOCK);
         spaces.find_map(|(shard, start, end)| {
             let (start, kind) = match self.shards.first_gap(shard, start..end).transpose()? {
                 Ok(gap) => {
