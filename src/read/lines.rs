@@ -80,7 +80,7 @@ impl<R: Read> Lines<R> {
         let offset = self.offset;
         let fault = match self.gather() {
             Ok(false) => return Ok(None),
-            Ok(true) if self.number == 0 => foreign::refusal(&self.line).map(ErrorKind::Corrupt),
+            Ok(true) if self.number == 0 => refusal(&self.line).map(ErrorKind::Corrupt),
             Ok(true) => None,
             Err(kind) => Some(kind),
         };
@@ -128,6 +128,16 @@ impl<R: Read> Lines<R> {
             }
         }
         Ok(!self.line.is_empty())
+    }
+}
+
+/// Why a text with this first line is not read.
+fn refusal(line: &[u8]) -> Option<String> {
+    match line.strip_prefix(text::UTF8_MARK).unwrap_or(line) {
+        [1..=127, 0, 1..=127, 0, ..] | [0, 1..=127, 0, 1..=127, ..] => {
+            Some("the text looks like UTF-32, or UTF-16 with no byte-order mark; save it as UTF-8".into())
+        }
+        _ => foreign::refusal(line),
     }
 }
 

@@ -100,6 +100,13 @@ fn a_key_that_begins_like_another_type_is_a_key() {
 }
 
 #[test]
+fn a_list_in_an_encoding_that_is_not_read_is_refused() {
+    for bytes in [&b"a\0.\0o\0\n\0"[..], b"\0a\0.\0o\0\n", b"\xFF\xFE\0\0a\0\0\0.\0\0\0"] {
+        assert!(Lines::new(bytes).next_line().unwrap_err().is_fatal());
+    }
+}
+
+#[test]
 fn a_line_is_given_without_waiting_for_the_next() {
     struct Silent;
     impl Read for Silent {
