@@ -59,6 +59,19 @@ fn keys_that_keep_their_case_are_found_by_a_url_that_is_stored_with_no_scheme() 
 }
 
 #[test]
+fn blanks_around_the_asked_url_make_no_difference_under_any_profile() {
+    let urls = ["http://www.a.org/B/?z=1,2&b", "urn:a:B"];
+    for profile in Profile::ALL {
+        let index = of_lines(urls.map(|url| line(&profile.key_or_url(url), url)).into());
+        for url in urls {
+            for asked in [format!("{url} "), format!(" {url}"), format!("\t{url}\t")] {
+                assert_eq!(found(&index, Query::url(&asked)), [url], "{profile} {asked:?}");
+            }
+        }
+    }
+}
+
+#[test]
 fn check_judges_keys_of_every_scheme() {
     let is_unknown = |text: String| {
         let mut findings = cdxkit::check::Checker::new().stream(text.as_bytes());

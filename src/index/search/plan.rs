@@ -76,6 +76,10 @@ fn key_ranges(file: &SortedFile, query: &Query) -> Vec<KeyRange> {
             let url = &layout.with_scheme_unescaped(url);
             let ranges_of = |url: &[u8]| surt::ranges_of_all(&file.profiles, &file.respelled, url, query.kind);
             let mut ranges = ranges_of(url);
+            // Some profiles keep the blanks around a URL, which a list often has by accident.
+            if url.trim_ascii().len() < url.len() && !url.trim_ascii().is_empty() {
+                ranges.extend(ranges_of(url.trim_ascii()));
+            }
             // A URL that was copied from a line has the delimiter escaped, though its key was made without that.
             if layout.escapes_delimiter()
                 && let Cow::Owned(unescaped) = layout.unescaped(&text::to_text(url))
