@@ -63,6 +63,30 @@ fn opening_searching_and_replying_resume_whatever_is_evicted() {
 }
 
 #[test]
+fn a_search_resumes_its_look_at_the_bytes_between_blocks() {
+    let (mut summary, mut shard) = (String::new(), Vec::new());
+    for page in 10..30 {
+        let block = gzip(format!("org,a)/{page} 2024 {{}}\n").as_bytes());
+        if page != 20 {
+            summary += &format!("org,a)/{page} 2024\tindex.cdx.gz\t{}\t{}\n", shard.len(), block.len());
+        }
+        shard.extend([block, vec![0; 70_000]].concat());
+    }
+    let files = files([("index.idx", summary.into()), ("index.cdx.gz", shard)]);
+    compare("padded", &files, 1, 6, |remote| {
+        let index = open(remote, &["index.idx"], 0);
+        let queries = [15, 20].map(|page| Query::key(format!("org,a)/{page}")));
+        let queries = queries.into_iter().flat_map(|query| [query.clone(), query.reverse()]);
+        let results = Vec::from_iter(queries.map(|query| remote.collect(index.search(&query).unwrap())));
+        assert!(matches!(
+            [&results[0][..], &results[1], &results[2], &results[3]],
+            [[Ok(_)], [Ok(_)], [Err(_)], [Err(_)]]
+        ));
+        results
+    });
+}
+
+#[test]
 fn many_files_are_opened_in_linear_time() {
     let names = Vec::from_iter((0..60).map(|number| format!("indexes/{number}.cdxj")));
     let mut files =
