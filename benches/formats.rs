@@ -88,7 +88,7 @@ fn convert(input: &[u8], format: &Format, out: &mut Vec<u8>) -> u64 {
 }
 
 fn from<const FROM: usize, const MORE: bool>(rows: &mut Rows, input: &[u8]) {
-    let source = format!("{}{}", FORMATS[FROM], if MORE { " with more members" } else { "" });
+    let source = format!("{}{}", FORMATS[FROM], if MORE { " with more values" } else { "" });
     let peer_sum = |_: &mut Vec<u8>| peer::lines::<FROM>(input).map(|line| peer::parse::<FROM>(line).sum()).sum();
     rows.race(&format!("parse {source}"), |_| parse_all(input), peer_sum);
     macro_rules! targets {
@@ -141,6 +141,12 @@ fn with_more_members(cdxj: &[u8]) -> Vec<u8> {
     peer::lines::<CDXJ>(cdxj).map(more).collect::<String>().into_bytes()
 }
 
+/// The lines with a twelfth column, the record ID that wget writes.
+fn with_another_column(cdx: &[u8]) -> Vec<u8> {
+    let more = |line| format!("{line} <urn:uuid:6d058047-ede2-4a13-be79-90c17c631dd4>\n");
+    (format!("{} u\n", Legend::cdx11()) + &peer::lines::<CDX>(cdx).map(more).collect::<String>()).into_bytes()
+}
+
 fn main() {
     let filters = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     let rows = &mut Rows { filters, outputs: Default::default() };
@@ -154,6 +160,7 @@ fn main() {
     from::<JSONL, false>(rows, &inputs[JSONL]);
     from::<OPENWAYBACK, false>(rows, &inputs[OPENWAYBACK]);
     from::<CDXJ, true>(rows, &with_more_members(&inputs[CDXJ]));
+    from::<CDX, true>(rows, &with_another_column(&inputs[CDX]));
     let legend = Legend::cdx11();
     one_line_at_a_time::<CDX>(rows, &inputs[CDX], |line| sum_of!(legend.parse_line(line).unwrap()));
     one_line_at_a_time::<CDXJ>(rows, &inputs[CDXJ], |line| sum_of!(wacz::Record::parse(line).unwrap()));

@@ -21,9 +21,9 @@ macro_rules! blocks {
 blocks! {
     Block { urlkey: &'a str, timestamp: &'a str, url: &'a str, mime: &'a str, status: &'a str, digest: &'a str,
         redirect: &'a str, length: &'a str, offset: &'a str, filename: &'a str,
-        detected = "mime-detected": &'a str, charset: &'a str, languages: &'a str }
+        detected = "mime-detected": &'a str, charset: &'a str, languages: &'a str, rid: &'a str }
     Wayback { uri: &'a str, mct: &'a str, hsc: u64, sha: &'a str, redirect: &'a str, rle: u64, reference = "ref": &'a str,
-        detected = "mime-detected": &'a str, charset: &'a str, languages: &'a str }
+        detected = "mime-detected": &'a str, charset: &'a str, languages: &'a str, rid: &'a str }
 }
 
 /// A parsed line. OpenWayback's status and length are in `numbers`.
@@ -107,7 +107,8 @@ pub fn parse<const FROM: usize>(line: &str) -> Line<'_> {
         let mut fields = line.split(' ');
         let [key, time, url, mime, status, digest, redirect, _, length, offset, filename] =
             std::array::from_fn(|_| fields.next().filter(|field| *field != "-"));
-        let block = Block { url, mime, status, digest, redirect, length, offset, filename, ..Block::default() };
+        let rid = fields.next();
+        let block = Block { url, mime, status, digest, redirect, length, offset, filename, rid, ..Block::default() };
         return Line { key: key.unwrap(), time: time.unwrap(), block, numbers: [None; 2] };
     }
     if FROM == JSONL {
@@ -200,9 +201,20 @@ pub fn write_all<'a, const FROM: usize, const TO: usize>(
 
                 let reference =
                     it.filename.zip(it.offset).map(|(name, offset)| join(third, &["warcfile:", name, "#", offset]));
-                let Block { url, digest, redirect, detected, charset, languages, .. } = it;
-                let block =
-                    Wayback { uri: url, mct, hsc, sha: digest, redirect, rle, reference, detected, charset, languages };
+                let Block { url, digest, redirect, detected, charset, languages, rid, .. } = it;
+                let block = Wayback {
+                    uri: url,
+                    mct,
+                    hsc,
+                    sha: digest,
+                    redirect,
+                    rle,
+                    reference,
+                    detected,
+                    charset,
+                    languages,
+                    rid,
+                };
                 serde_json::to_writer(&mut *out, &block).unwrap();
             }
         }

@@ -120,6 +120,12 @@ impl Field {
             None => std::str::from_utf8(&UNKNOWN_NAMES[usize::from(self.0) % 128]).unwrap_or_default(),
         }
     }
+
+    /// Whether it is one of CDX-11's letters, whose values every dialect has a name for.
+    #[inline(always)]
+    pub(crate) fn is_common(self) -> bool {
+        matches!(self.0, b'N' | b'b' | b'a' | b'm' | b's' | b'k' | b'r' | b'M' | b'S' | b'V' | b'g')
+    }
 }
 
 impl TryFrom<char> for Field {

@@ -1,7 +1,8 @@
 //! The general path from a line of CDX to its fields: any bytes, any delimiter, and raw spaces in a field.
 
+use super::columns::Columns;
 use super::quick::{flags, locate};
-use super::repair::{self, Spaces};
+use super::repair;
 use super::{Error, Legend, column_forms};
 use crate::row::{LineFlags, Row, Slot};
 use crate::scan::{Fields, Lookahead, SLOTS, Span};
@@ -30,18 +31,18 @@ fn by_splitting<'a>(legend: &Legend, whole: &'a [u8]) -> Result<Row<'a>, Error> 
         (line, found) = (&whole[..=line.len()], found + 1);
     }
 
-    let mut spaces = Spaces::default();
+    let mut spaces = None;
     if found != legend.count {
         let may_repair = found > legend.count && delimiter == b' ' && !line.contains(&b'\r');
         let reading = may_repair.then(|| repair::sole_reading(letters, delimiter, line)).flatten();
-        spaces = reading.ok_or(Error::FieldCount { expected: legend.count, found })?;
+        spaces = Some(reading.ok_or(Error::FieldCount { expected: legend.count, found })?);
     }
 
     let mut values = [const { None }; SLOTS];
     let (mut is_dated, mut is_distinctive) = (true, false);
-    for (column, value) in columns(line, delimiter, letters, spaces).enumerate() {
+    for (column, (field, value)) in Columns::of(line, delimiter, letters, spaces).enumerate() {
         is_dated &= legend.slots[column] != Slot::Timestamp as u8 || column_forms::is_date(value);
-        is_distinctive = is_distinctive || column_forms::is_distinctive(letters[column], value);
+        is_distinctive = is_distinctive || column_forms::is_distinctive(field.0, value);
         if let Some(place) = values.get_mut(usize::from(legend.slots[column])) {
             *place = Some(text::to_text(value));
         }
@@ -63,19 +64,4 @@ pub(crate) fn of_sound_line<'a>(legend: &Legend, line: &'a [u8]) -> Row<'a> {
         }
     }
     Row { fields: Fields::from_values(line, values), flags: flags(legend) }
-}
-
-/// The bytes of each column.
-pub(super) fn columns<'a>(
-    line: &'a [u8],
-    delimiter: u8,
-    letters: &[u8],
-    spaces: Spaces,
-) -> impl Iterator<Item = &'a [u8]> {
-    let mut ends = memchr::memchr_iter(delimiter, line).chain([line.len()]);
-    let mut start = 0;
-    (0..letters.len()).map_while(move |column| {
-        let end = ends.nth(spaces.in_column(letters, column))?;
-        line.get(std::mem::replace(&mut start, end + 1)..end)
-    })
 }

@@ -1,6 +1,6 @@
 //! Guesses the legend of a line that has none.
 
-use super::general::columns;
+use super::columns::Columns;
 use super::{Legend, column_forms, repair};
 use crate::row::Slot;
 use crate::text;
@@ -50,6 +50,8 @@ fn is_likely(letter: u8, word: &[u8]) -> bool {
             }
             b'm' => !(word.len() >= 32 && str::from_utf8(word).ok().and_then(Digest::parse).is_some()),
             b's' => word.len() <= 3 || word[0] == b'-',
+            // Such a name is more likely a further column and the name.
+            b'g' => !memchr::memchr(b' ', word).is_some_and(|space| number::is_digits(&word[..space])),
             b'a' => has(b"://") || !has(b")/"),
             _ => true,
         }
@@ -68,9 +70,9 @@ pub(crate) fn infer(line: &[u8], with_spaces: bool) -> Option<&'static Legend> {
             let letters = legend.letters.split().1;
             repair::sole_reading(letters, b' ', line).is_some_and(|spaces| {
                 // Absent values fit every shape, so something more has to speak for the legend.
-                let values = || letters.iter().zip(columns(line, b' ', letters, spaces));
-                values().all(|(&letter, value)| is_likely(letter, value))
-                    && values().any(|(&letter, value)| {
+                let values = || Columns::of(line, b' ', letters, Some(spaces)).map(|(field, value)| (field.0, value));
+                values().all(|(letter, value)| is_likely(letter, value))
+                    && values().any(|(letter, value)| {
                         column_forms::is_distinctive(letter, value) || (letter == b'b' && value.len() >= 8)
                     })
             })

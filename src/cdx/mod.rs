@@ -11,6 +11,7 @@
 //! ```
 
 mod column_forms;
+mod columns;
 mod error;
 mod field;
 pub(crate) mod general;

@@ -1,6 +1,7 @@
 //! A view of one CDX line.
 
-use super::repair::{self, Spaces};
+use super::columns::Columns;
+use super::repair;
 use super::{Error, Field, Legend, Letters, Value, general, quick};
 use crate::row::{Row, line_view};
 use crate::scan::LineMarks;
@@ -137,16 +138,18 @@ impl Record<'_> {
 }
 
 pub(crate) fn fields<'r>(row: &'r Row<'_>, letters: &'r Letters) -> impl Iterator<Item = (Field, Option<&'r [u8]>)> {
-    let values = columns(row, letters).map(|value| Some(value).filter(|it| !matches!(*it, b"" | b"-")));
-    letters.split().1.iter().map(|&letter| Field(letter)).zip(values)
+    columns(row, letters).map(|(field, column)| (field, value_in(column)))
 }
 
-/// The bytes of each column as they stand in the line.
-pub(super) fn columns<'r>(row: &'r Row<'_>, letters: &'r Letters) -> impl Iterator<Item = &'r [u8]> {
+#[inline(always)]
+pub(crate) fn value_in(column: &[u8]) -> Option<&[u8]> {
+    Some(column).filter(|it| !matches!(*it, b"" | b"-"))
+}
+
+/// The letter of each column, and its bytes as they stand in the line.
+#[inline(always)]
+pub(crate) fn columns<'r>(row: &'r Row<'_>, letters: &'r Letters) -> impl Iterator<Item = (Field, &'r [u8])> {
     let (delimiter, letters) = letters.split();
-    let spaces = match row.flags.repaired {
-        true => repair::sole_reading(letters, delimiter, row.line()).unwrap_or_default(),
-        false => Spaces::default(),
-    };
-    general::columns(row.line(), delimiter, letters, spaces)
+    let spaces = if row.flags.repaired { repair::sole_reading(letters, delimiter, row.line()) } else { None };
+    Columns::of(row.line(), delimiter, letters, spaces)
 }

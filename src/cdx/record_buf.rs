@@ -143,7 +143,8 @@ impl RecordBuf {
         let kept = |bytes: &[u8]| {
             bytes.split(|&byte| byte == legend.delimiter).collect::<Vec<_>>().join(&text::percent(legend.delimiter)[..])
         };
-        let mut columns: Vec<Vec<u8>> = super::record::columns(&self.row, &self.letters).map(kept).collect();
+        let mut columns: Vec<Vec<u8>> =
+            super::record::columns(&self.row, &self.letters).map(|(_, it)| kept(it)).collect();
         columns.resize(legend.count, Vec::new());
         for (column, _) in columns.iter_mut().zip(legend.fields()).filter(|(_, it)| *it == field) {
             column.clone_from(&escaped);

@@ -27,7 +27,7 @@ impl Spaces {
     }
 
     pub(super) fn in_column(self, letters: &[u8], column: usize) -> usize {
-        if self == Self::default() { 0 } else { Self::index(letters, column).map_or(0, |at| self.0[at]) }
+        Self::index(letters, column).map_or(0, |at| self.0[at])
     }
 }
 

@@ -29,27 +29,30 @@ pub(crate) fn column_name(field: cdx::Field, repeat: usize) -> std::borrow::Cow<
 }
 
 fn of_columns<'r>(row: &'r Row<'_>, letters: &'r Letters, extra: &mut dyn FnMut(&str, Value<'r>)) {
-    // By letter: the first column's value, and how many columns there have been.
-    let mut seen = [(None, 0); 128];
-    for (field, value) in cdx::record::fields(row, letters) {
-        let (first, repeat) = &mut seen[field.letter() as usize % 128];
-        let is_extra = match (*repeat, field) {
-            (0, cdx::Field::CANONICAL_URL) => has_both(row, Slot::Key, Slot::CanonicalUrl),
-            (0, cdx::Field::OLD_CHECKSUM) => has_both(row, Slot::Digest, Slot::OldChecksum),
-            (0, cdx::Field::UNCOMPRESSED_OFFSET) => {
+    // By letter, how many columns there have been.
+    let mut counts = [0u8; 128];
+    for (field, column) in cdx::record::columns(row, letters) {
+        let count = &mut counts[field.letter() as usize % 128];
+        let repeat = usize::from(std::mem::replace(count, *count + 1));
+        let Some(value) = cdx::record::value_in(column) else { continue };
+        let is_extra = match field {
+            _ if repeat > 0 => first_column(row, letters, field) != Some(value),
+            cdx::Field::CANONICAL_URL => has_both(row, Slot::Key, Slot::CanonicalUrl),
+            cdx::Field::OLD_CHECKSUM => has_both(row, Slot::Digest, Slot::OldChecksum),
+            cdx::Field::UNCOMPRESSED_OFFSET => {
                 has_both(row, Slot::Offset, Slot::UncompressedOffset) || row.has_only_uncompressed_offset()
             }
-            (0, _) => Slot::named(field.member_name()).is_none(),
-            _ => value != *first,
+            _ => !field.is_common(),
         };
-        if let Some(value) = value.filter(|_| is_extra) {
-            extra(&column_name(field, *repeat), Value::Text(text::to_text(value)));
+        if is_extra {
+            extra(&column_name(field, repeat), Value::Text(text::to_text(value)));
         }
-        if *repeat == 0 {
-            *first = value;
-        }
-        *repeat += 1;
     }
+}
+
+#[inline(never)]
+fn first_column<'r>(row: &'r Row<'_>, letters: &'r Letters, field: cdx::Field) -> Option<&'r [u8]> {
+    cdx::record::fields(row, letters).find(|(it, _)| *it == field)?.1
 }
 
 fn has_both(row: &Row<'_>, first: Slot, second: Slot) -> bool {

@@ -187,6 +187,7 @@ fn key<'r>(
                 *computed = profile.rekey_request(url, stored, method.as_deref(), body.as_deref());
             } else if stored.is_none()
                 && record.may_have_extras()
+                && record.dialect() != Some(Dialect::Cdx)
                 && let Some(method) = record.get("method")
             {
                 *computed = profile.request_key(url, Some(&method), record.get("requestBody").as_deref());

@@ -53,6 +53,7 @@ const USUAL: [[&str; 3]; 7] = [
     ["offset", "x", "334"],
     ["filename", "ref", "warcfile:a.warc.gz#334"],
 ];
+const LETTERS: &str = "a N A b c k v V g n e u ?";
 const TARGETS: [&str; 7] = ["cdxj", "jsonl", "openwayback", "cdx11", "cdx9", "N b", "N b s g"];
 
 fn word(words: &'static str) -> impl Strategy<Value = &'static str> {
@@ -65,9 +66,10 @@ fn index() -> impl Strategy<Value = String> {
     let replaced = prop::collection::vec((0..7usize, select(&VALUES[..])), 0..3);
     let added = prop::collection::vec((0..8usize, word(NAMES), select(&VALUES[..])), 0..4);
     let style =
-        (0..5, select(&["", " "][..]), any::<bool>(), select(&["response", "response", "revisit", "request"][..]));
-    (word(KEYS), word(TIMES), replaced, added, style).prop_map(
-        |(key, time, replaced, added, (dialect, gap, bare, kind))| {
+        (0..7, select(&["", " "][..]), any::<bool>(), select(&["response", "response", "revisit", "request"][..]));
+    let letters = prop::collection::vec((0..9usize, word(LETTERS)), 1..4);
+    (word(KEYS), word(TIMES), replaced, added, letters, style).prop_map(
+        |(key, time, replaced, added, letters, (dialect, gap, bare, kind))| {
             let mut members: Vec<_> = USUAL.iter().map(|it| (it[usize::from(dialect == 2)], it[2])).collect();
             replaced.into_iter().for_each(|(at, value)| members[at].1 = value);
             let columns: Vec<_> = [key, time].into_iter().chain(members.iter().map(|it| it.1)).collect();
@@ -82,6 +84,11 @@ fn index() -> impl Strategy<Value = String> {
                 1 => format!("{{{},{gap}{},{gap}{block}}}", member(&("urlkey", key)), member(&("timestamp", time))),
                 2 => format!("{key} {time} {kind} {{{block}}}"),
                 3 => format!(" CDX N b a m s k S V g\n{}", columns.join(" ")),
+                4 | 5 => {
+                    let mut legend: Vec<_> = "N b a m s k S V g u e".split(' ').collect();
+                    letters.into_iter().for_each(|(at, letter)| legend[at] = letter);
+                    format!(" CDX {}\n{} <urn:a> {}", legend.join(" "), columns.join(" "), columns[2])
+                }
                 _ => format!("\tCDX\tN\tb\ta\tm\ts\tk\tS\t{}\tg\n{}", if bare { 'V' } else { 'v' }, columns.join("\t")),
             }
         },
@@ -121,8 +128,9 @@ fn assert_same(record: &Record<'_>, twin: &Record<'_>) -> usize {
 
 /// The line by the quick parser, and by the general one, which a blank at the end calls for.
 fn assert_same_for(index: &str) -> usize {
-    let twice = format!("{index}\n{index}\n{index} \n");
-    match &crate::records(&twice).collect::<Vec<_>>()[..] {
+    let line = index.rsplit('\n').next().unwrap();
+    let thrice = format!("{index}\n{line}\n{line} \n");
+    match &crate::records(&thrice).collect::<Vec<_>>()[..] {
         [_, Ok(record), Ok(twin)] if record.as_bytes() == twin.as_bytes() => assert_same(record, twin),
         _ => 0,
     }
@@ -161,4 +169,7 @@ fn a_usual_line_takes_the_quick_path_between_all_formats() {
         // With a new key and the same format, the rest of a line is copied by the general path.
         assert!(assert_same_for(&capture.to_line(&format.parse().unwrap())) >= TARGETS.len() * 6 - 1, "{format}");
     }
+    let wget =
+        " CDX a b a m s k r M V g u\nhttp://a.org/ 20240102030405 http://a.org/ text/html 200 - - - 1 a.warc <urn:a>";
+    assert_eq!(assert_same_for(wget), TARGETS.len() * 6);
 }

@@ -10,7 +10,7 @@
 //! - A capture holds its fields as a line of CDX-11, which is then one copy.
 //! - Each target's names and punctuation are constants in straight code (`targets.rs`), which is compiled once
 //!   for lines and once for captures (`source.rs`).
-//! - The parser has noted where the other members stand. What becomes of each name is worked out when it is first
+//! - The parser has noted where a block's other members stand; a legend's other columns count as members. What becomes of each name is worked out when it is first
 //!   met, and what is dropped is counted by number instead of by name (`members.rs`).
 //!
 //! Every step gives `None` for what it is not sure of, and the general path then writes the line afresh.

@@ -2,6 +2,7 @@
 
 use super::copier::Piece;
 use crate::cdxj::Value;
+use crate::record::extras;
 use crate::row::{Dialect, REVISIT, Slot};
 use crate::scan::{self, EXTRA_RUNS, Lane, Positions};
 use crate::{Capture, Record, text};
@@ -12,6 +13,18 @@ pub(super) struct Member<'a> {
     /// JSON, or with `is_text` the text of a string.
     pub(super) value: Piece<'a>,
     pub(super) is_text: bool,
+}
+
+impl<'a> Member<'a> {
+    /// For a value that is JSON, or plain text.
+    #[inline(always)]
+    fn of(name: &'a str, value: &'a Value<'_>) -> Self {
+        let (value, is_text) = match value {
+            Value::Json(json) => (*json, false),
+            Value::Text(text) => (&**text, true),
+        };
+        Self { name: Piece::of(name.as_bytes()), value: Piece::of(value.as_bytes()), is_text }
+    }
 }
 
 pub(super) trait Source<'a>: Copy {
@@ -30,7 +43,7 @@ pub(super) trait Source<'a>: Copy {
     }
 
     /// Calls `each` with the members that have no slot, and perhaps with some that have one.
-    fn try_members(self, each: impl FnMut(Member<'a>) -> Option<()>) -> Option<()>;
+    fn try_members(self, each: impl FnMut(Member<'_>) -> Option<()>) -> Option<()>;
 
     fn has_members(self) -> bool;
 }
@@ -50,7 +63,7 @@ impl<'a> PlainLine<'a> {
             return None;
         }
         match flags.dialect {
-            Dialect::Cdx if flags.extras => return None,
+            Dialect::Cdx if flags.extras && record.row.has_only_uncompressed_offset() => return None,
             Dialect::OpenWayback => {
                 let record_type = it.stored(Slot::RecordType)?.bytes();
                 let is_known = if record_type == b"revisit" {
@@ -96,12 +109,19 @@ impl<'a> Source<'a> for PlainLine<'a> {
 
     #[inline(always)]
     fn field(self, slot: Slot) -> Option<Piece<'a>> {
-        self.stored(slot).or_else(|| match slot {
-            _ if self.record.row.flags.dialect != Dialect::OpenWayback => None,
-            Slot::Mime if self.stored(Slot::RecordType)?.bytes() == b"revisit" => Some(Piece::of(REVISIT.as_bytes())),
-            Slot::Digest => self.stored(Slot::LabelledDigest),
+        if let Some(piece) = self.stored(slot) {
+            return Some(piece);
+        }
+        match (self.record.row.flags.dialect, slot) {
+            (Dialect::Cdx, Slot::Key) => self.stored(Slot::CanonicalUrl),
+            (Dialect::Cdx, Slot::Digest) => self.stored(Slot::OldChecksum),
+            (Dialect::Cdx, Slot::Offset) => self.stored(Slot::UncompressedOffset),
+            (Dialect::OpenWayback, Slot::Digest) => self.stored(Slot::LabelledDigest),
+            (Dialect::OpenWayback, Slot::Mime) if self.stored(Slot::RecordType)?.bytes() == b"revisit" => {
+                Some(Piece::of(REVISIT.as_bytes()))
+            }
             _ => None,
-        })
+        }
     }
 
     #[inline(always)]
@@ -111,7 +131,10 @@ impl<'a> Source<'a> for PlainLine<'a> {
 
     /// The parser has validated the block, so a name or a string ends at the next quote.
     #[inline(always)]
-    fn try_members(self, mut each: impl FnMut(Member<'a>) -> Option<()>) -> Option<()> {
+    fn try_members(self, mut each: impl FnMut(Member<'_>) -> Option<()>) -> Option<()> {
+        if self.record.row.flags.dialect == Dialect::Cdx {
+            return try_columns(self.record, &mut each);
+        }
         let line = self.line;
         let piece = |start, end| Piece::within(line, start..end);
         for run in EXTRA_RUNS {
@@ -128,6 +151,16 @@ impl<'a> Source<'a> for PlainLine<'a> {
         }
         Some(())
     }
+}
+
+/// The columns of classic CDX that are no common fields.
+#[inline(never)]
+fn try_columns(record: &Record<'_>, each: &mut dyn FnMut(Member<'_>) -> Option<()>) -> Option<()> {
+    let mut outcome = Some(());
+    extras::for_each(&record.row, &record.letters, &mut |name, value| {
+        outcome = outcome.and_then(|()| each(Member::of(name, &value)));
+    });
+    outcome
 }
 
 #[derive(Clone, Copy)]
@@ -167,14 +200,10 @@ impl<'a> Source<'a> for PlainCapture<'a> {
     }
 
     #[inline(always)]
-    fn try_members(self, mut each: impl FnMut(Member<'a>) -> Option<()>) -> Option<()> {
-        self.0.extras().try_for_each(|(name, value)| {
-            let (value, is_text) = match value {
-                Value::Json(json) => (json, false),
-                Value::Text(std::borrow::Cow::Borrowed(text)) if text::is_plain(text) => (text, true),
-                Value::Text(_) => return None,
-            };
-            each(Member { name: Piece::of(name.as_bytes()), value: Piece::of(value.as_bytes()), is_text })
+    fn try_members(self, mut each: impl FnMut(Member<'_>) -> Option<()>) -> Option<()> {
+        self.0.extras().try_for_each(|(name, value)| match value {
+            Value::Text(text) if !text::is_plain(&text) => None,
+            _ => each(Member::of(name, &value)),
         })
     }
 }
