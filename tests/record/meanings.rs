@@ -111,14 +111,17 @@ fn a_reply_with_other_columns_is_read_rightly_or_refused() {
     let columns = ["text/html", "200", DIGEST, "http://example.org/b", "A", "7740", "333000", "a.warc.gz"];
     let names = ["mime", "status", "digest", "redirect", "robotflags", "length", "offset", "filename"];
     let mut read = 0;
-    for subset in 0..256 {
+    // The two highest bits leave the redirect or the robot flags absent, as most lines have them.
+    for subset in 0..1024 {
+        let value =
+            |column: usize| if column >= 3 && (subset >> 8) >> (column - 3) & 1 == 1 { "-" } else { columns[column] };
         let is_chosen = |column: &usize| subset >> column & 1 == 1;
         // One number alone may be the length or the offset, and nothing tells which.
         if is_chosen(&5) != is_chosen(&6) {
             continue;
         }
         for more in ["", " 0", " 3 20240102030406", " 512 64 b.warc.gz"] {
-            let values: Vec<_> = (0..8).filter(is_chosen).map(|column| columns[column]).collect();
+            let values: Vec<_> = (0..8).filter(is_chosen).map(value).collect();
             let line = format!("{START} {}{more}\n", values.join(" "));
             let Some(Ok(record)) = cdxkit::records(&line).next() else { continue };
             // Further columns in the place of a missing length or file name would pass for it.
