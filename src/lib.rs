@@ -78,6 +78,7 @@ mod record;
 mod row;
 mod scan;
 pub mod source;
+mod spares;
 pub mod surt;
 #[cfg(feature = "arrow")]
 pub mod table;

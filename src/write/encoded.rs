@@ -3,8 +3,8 @@
 use super::Summary;
 use super::encoder::Style;
 use super::lines::Lines;
+use crate::spares::Spares;
 use std::fmt;
-use std::sync::{Arc, Mutex};
 
 /// How many bytes of buffers a builder keeps.
 const MOST_SPARE: usize = 16 << 20;
@@ -16,34 +16,14 @@ pub struct Encoded {
     pub(super) style: Style,
     pub(super) lines: Lines,
     pub(super) summary: Summary,
-    pub(super) spares: Spares,
-}
-
-/// The buffers of lines that have been written. The allocator would return each to the system, and the page faults
-/// of the next would cost almost as much as the conversion.
-#[derive(Clone, Default)]
-pub(super) struct Spares(Arc<Mutex<Vec<Vec<u8>>>>);
-
-impl Spares {
-    pub(super) fn take(&self) -> Option<Vec<u8>> {
-        self.0.lock().ok()?.pop()
-    }
-}
-
-impl fmt::Debug for Spares {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Spares").finish_non_exhaustive()
-    }
+    pub(super) spares: Spares<Vec<u8>>,
 }
 
 impl Drop for Encoded {
     fn drop(&mut self) {
         let buffer = std::mem::take(&mut self.lines).into_buffer();
-        if let Ok(mut spares) = self.spares.0.lock()
-            && spares.iter().chain([&buffer]).map(Vec::capacity).sum::<usize>() <= MOST_SPARE
-            && buffer.capacity() > 0
-        {
-            spares.push(buffer);
+        if buffer.capacity() > 0 {
+            self.spares.put_within(buffer, MOST_SPARE, Vec::capacity);
         }
     }
 }

@@ -1,12 +1,12 @@
 //! Records to a stream.
 
-use super::encoded::Spares;
 use super::encoder::{Encoder, Style};
 use super::lines::Lines;
 use super::output::Output;
 use super::writable::sealed::Sealed;
 use super::{Encoded, Error, Summary, Writable};
 use crate::Format;
+use crate::spares::Spares;
 use crate::surt::Profile;
 use std::fmt;
 use std::io::Write;
@@ -58,7 +58,7 @@ pub struct Writer<W: Write> {
 #[must_use]
 pub struct WriterBuilder {
     style: Style,
-    spares: Spares,
+    spares: Spares<Vec<u8>>,
     #[cfg(feature = "gzip")]
     gzip: bool,
     #[cfg(feature = "gzip")]

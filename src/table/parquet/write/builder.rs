@@ -1,12 +1,11 @@
 //! The options of a Parquet writer, and rows that are prepared for it on other threads.
 
-use super::spares::Spares;
+use crate::spares::Spares;
 use crate::table::Compression;
 use crate::table::cells::Sheet;
 use crate::table::rows::Rows;
 use crate::write::Writable;
 use std::fmt;
-use std::sync::Arc;
 
 /// A sheet is full at this many bytes or rows.
 pub(super) const SHEET_BYTES: usize = 512 << 10;
@@ -41,7 +40,7 @@ pub struct ParquetBuilder {
     pub(super) has_url_parts: bool,
     pub(super) threads: usize,
     pub(super) group_rows: usize,
-    pub(super) sheets: Arc<Spares<Sheet>>,
+    pub(super) sheets: Spares<Sheet>,
 }
 
 /// Rows from [`ParquetBuilder::encode`], for [`ParquetWriter::write_encoded`](super::ParquetWriter::write_encoded).
@@ -88,7 +87,7 @@ impl ParquetBuilder {
         let (mut rows, mut sheets) = (Rows::new(self.has_url_parts), Vec::new());
         let mut records = records.into_iter().peekable();
         while records.peek().is_some() {
-            rows.sheet = self.sheets.take();
+            rows.sheet = self.sheets.take().unwrap_or_default();
             for record in records.by_ref() {
                 rows.push(&record);
                 if self.is_full(&rows.sheet) {

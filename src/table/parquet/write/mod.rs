@@ -7,7 +7,6 @@ mod builder;
 mod chunk;
 mod dictionary;
 mod footer;
-mod spares;
 mod statistics;
 mod writer;
 

@@ -3,7 +3,7 @@
 use super::builder::{Encoded, ParquetBuilder, SHEET_BYTES};
 use super::chunk::{self, Summary, Workspace};
 use super::footer::{self, Group};
-use super::spares::Spares;
+use crate::spares::Spares;
 use crate::table::cells::Sheet;
 use crate::table::column::Column;
 use crate::table::parquet::format::MAGIC;
@@ -48,7 +48,7 @@ pub struct ParquetWriter<W: Write> {
     under_way: VecDeque<ClosedGroup>,
     written: Vec<Group>,
     pool: Pool,
-    workspaces: Arc<Spares<Workspace>>,
+    workspaces: Spares<Workspace>,
     /// For each column, so that each buffer keeps its size.
     buffers: Vec<Vec<Vec<u8>>>,
     has_failed: bool,
@@ -80,7 +80,7 @@ impl ParquetBuilder {
             under_way: VecDeque::new(),
             written: Vec::new(),
             pool: Pool::new(self.threads),
-            workspaces: Arc::default(),
+            workspaces: Spares::default(),
             buffers: Column::chosen(self.has_url_parts).map(|_| Vec::new()).collect(),
             has_failed: false,
         }
@@ -153,7 +153,7 @@ impl<W: Write> ParquetWriter<W> {
         if self.rows.sheet.rows() == 0 {
             return Ok(());
         }
-        let sheet = mem::replace(&mut self.rows.sheet, self.options.sheets.take());
+        let sheet = mem::replace(&mut self.rows.sheet, self.options.sheets.take().unwrap_or_default());
         self.add(sheet)
     }
 
@@ -184,7 +184,8 @@ impl<W: Write> ParquetWriter<W> {
             let (sheets, workspaces) = (sheets.clone(), self.workspaces.clone());
             let mut out = buffers.pop().unwrap_or_default();
             self.pool.submit(move || {
-                let (parts, mut workspace) = (Vec::from_iter(sheets.iter().map(|it| &it[column])), workspaces.take());
+                let parts = Vec::from_iter(sheets.iter().map(|it| &it[column]));
+                let mut workspace = workspaces.take().unwrap_or_default();
                 let summary = chunk::encode(&parts, column.kind(), compression, &mut workspace, &mut out);
                 workspaces.put(workspace);
                 Ok((out, summary?))
