@@ -98,7 +98,7 @@ impl<'r> Fields<'r> {
         let Record { row, letters } = self.record;
         match row.text(slot) {
             Some(text) if slot == Slot::Timestamp && (row.flags.unix_time || !number::is_digits(text.as_bytes())) => {
-                Some(row.timestamp().map_or(text.into(), |time| time.spell_digits(14).as_str().to_owned().into()))
+                Some(row.timestamp().map_or(text.into(), |time| time.to_digits().into()))
             }
             Some(text) if slot == Slot::Key && row.flags.dialect == Dialect::OpenWayback => {
                 let mut key = String::new();

@@ -19,6 +19,7 @@
 //! ```
 
 mod body;
+mod closest;
 mod error;
 mod fields;
 mod filter;

@@ -4,6 +4,7 @@
 //! order and limit. A search that can give the asked order by itself is streamed. But resolving and collapsing depend
 //! on the captures that come earlier in the index, so with them another order needs a pool of the best captures so far.
 
+use super::closest::{self, Ties};
 use super::error::Error;
 use super::fields::{Fields, Resolution};
 use super::request::{Collapse, Options, Request};
@@ -31,6 +32,8 @@ pub(super) struct Selection {
     search: Search,
     /// The search itself keeps to the time range.
     seeks_time: bool,
+    /// If the search itself seeks to the closest capture.
+    ties: Option<Ties>,
     originals: Originals,
     /// For each collapse, what it compares of the last capture that reached it.
     previous: Vec<Option<Vec<String>>>,
@@ -46,7 +49,7 @@ pub(super) struct Selection {
 
 /// The captures with the lowest ranks so far.
 struct Pool {
-    captures: BTreeMap<(i128, i64), Box<Capture>>,
+    captures: BTreeMap<(u64, i64), Box<Capture>>,
     size: u64,
     arrivals: i64,
     memory: usize,
@@ -71,10 +74,9 @@ impl Selection {
         let (options, is_exact) = (&request.options, request.scope.kind == Match::Exact);
         let depends_on_earlier = options.resolves_revisits || !options.collapses.is_empty();
         let is_backward = (options.reverse || options.takes_last) && !depends_on_earlier;
-        let seeks_closest = options.closest.filter(|_| is_exact && !depends_on_earlier);
-        let needs_pool = options.takes_last
-            || options.reverse != is_backward
-            || options.closest.is_some() != seeks_closest.is_some();
+        let ties = options.closest.filter(|_| is_exact && !depends_on_earlier).map(Ties::new);
+        let needs_pool =
+            options.takes_last || options.reverse != is_backward || options.closest.is_some() != ties.is_some();
         // The captures of one URL are in order of time, and an original may be any way back.
         let can_seek = !(is_exact || needs_pool || options.resolves_revisits);
 
@@ -99,12 +101,13 @@ impl Selection {
             query = options.from.into_iter().fold(query, Query::from);
             query = options.to.into_iter().fold(query, Query::to);
         }
-        query = seeks_closest.into_iter().fold(query, Query::closest);
+        query = ties.iter().map(Ties::origin).fold(query, Query::closest);
         let size = skipped.saturating_add(wanted);
         let pool = Pool { captures: BTreeMap::new(), size, arrivals: 0, memory: 0, is_backward, is_complete: false };
         Ok(Self {
             search: index.search(&if is_backward { query.reverse() } else { query })?,
             seeks_time,
+            ties,
             originals: Originals::default(),
             previous: vec![None; options.collapses.len()],
             pool: needs_pool.then_some(pool),
@@ -115,7 +118,7 @@ impl Selection {
         })
     }
 
-    /// Reads at most one record. After an error that does not end the reply, nothing has changed.
+    /// Takes at most one record. After an error that does not end the reply, nothing has changed.
     pub(super) fn step(&mut self, request: &Request) -> Result<Step, Error> {
         let capture = match &mut self.pool {
             Some(pool) if pool.is_complete => pool.pop(&request.options),
@@ -144,7 +147,11 @@ impl Selection {
 
     fn read(&mut self, request: &Request) -> Result<Step, Error> {
         let options = &request.options;
-        let Some(record) = self.search.next().transpose().map_err(Error::of_result)? else { return Ok(Step::End) };
+        let found = match &mut self.ties {
+            Some(ties) => ties.next(&mut self.search, request.memory),
+            None => self.search.next().transpose(),
+        };
+        let Some(record) = found.map_err(Error::of_result)? else { return Ok(Step::End) };
         if !self.advance_to(&record, options.reverse) || !request.scope.admits(&record) {
             return Ok(Step::Busy);
         }
@@ -204,10 +211,9 @@ impl Pool {
     fn push(&mut self, capture: Capture, request: &Request, taken: usize) -> Result<(), Error> {
         let options = &request.options;
         self.arrivals += 1;
-        let rank = match (options.closest, capture.record.timestamp()) {
-            (Some(target), Some(time)) => ((time.instant() - target.instant()).abs(), self.arrivals),
-            (Some(_), None) => (i128::MAX, self.arrivals),
-            (None, _) => (0, if self.is_backward { self.arrivals } else { -self.arrivals }),
+        let rank = match options.closest {
+            Some(target) => (closest::distance(&capture.record, target), self.arrivals),
+            None => (0, if self.is_backward { self.arrivals } else { -self.arrivals }),
         };
         self.memory += capture.memory();
         self.captures.insert(rank, Box::new(capture));

@@ -67,6 +67,23 @@ fn parameters_choose_the_same_captures_in_every_dialect() {
 }
 
 #[test]
+fn closest_counts_whole_seconds_and_fractions_are_given_in_every_dialect() {
+    let times = ["04100", "04950", "05000", "05100", "05900", "06000", "06900", "07"];
+    let line = |(at, time)| format!("org,a)/ 202401020304{time} {{\"offset\": {at}, \"filename\": \"f\"}}\n");
+    let cdxj: String = times.iter().enumerate().map(line).collect();
+    for format in ["cdxj", "jsonl", "openwayback"] {
+        let index = index_of(support::convert(&cdxj, format));
+        for scope in ["a.org", "a.org/*", "a.org&collapse=offset"] {
+            for time in ["20240102030405", "20240102030405900"] {
+                let offsets = answer(&index, &format!("url={scope}&closest={time}&fl=offset&output=text")).unwrap();
+                assert_eq!(offsets.replace('\n', ""), "23401567", "{format}: {scope} at {time}");
+            }
+        }
+        assert_eq!(answer(&index, "url=a.org&limit=1&fl=timestamp&output=text").unwrap(), "20240102030404100\n");
+    }
+}
+
+#[test]
 fn each_output_has_its_form() {
     let index = index_of(CDX);
     let reply = |rest: &str| {
