@@ -177,7 +177,9 @@ fn push_memento(out: &mut Vec<u8>, request: &Request, fields: Fields<'_>, is_fir
     }
     out.extend_from_slice(if is_first { b"<" } else { b",\n<" });
     if let Some(prefix) = prefix {
-        push_uri(out, format!("{prefix}{}/", fields.text("timestamp").unwrap_or_default()).as_bytes());
+        // A stored `2024` is the start of that year, but in a path it would be the end.
+        let time = record.timestamp().map(|time| time.to_digits().into()).or_else(|| fields.text("timestamp"));
+        push_uri(out, format!("{prefix}{}/", time.unwrap_or_default()).as_bytes());
     }
     push_uri(out, url.as_bytes());
     out.extend_from_slice(b">; rel=\"memento\"");

@@ -12,6 +12,8 @@ use futures_util::{StreamExt, TryStreamExt, stream};
 use std::sync::Arc;
 
 const USAGE: &str = "ask for /cdx?url=URL, /cdx/search/cdx?url=URL, /timemap/link/URL or /TIMESTAMPid_/URL";
+/// How the query for a TimeMap begins. The link to the rest of one that is cut repeats it, under the same path.
+const TIMEMAP: &str = "matchType=exact&output=link&url=";
 
 pub struct App {
     pub index: Index,
@@ -32,9 +34,10 @@ async fn answer(State(app): State<Arc<App>>, request: HttpRequest) -> Response {
     let result = match (request.uri.path(), target.strip_prefix("/timemap/link/")) {
         ("/cdx", _) => reply(app, query.into(), Request::parse, request.version).await,
         ("/cdx/search/cdx", _) => reply(app, query.into(), Request::parse_wayback, request.version).await,
+        (_, Some(_)) if query.starts_with(TIMEMAP) => reply(app, query.into(), Request::parse, request.version).await,
         (_, Some(url)) => {
             let url: String = url::form_urlencoded::byte_serialize(url.as_bytes()).collect();
-            reply(app, format!("url={url}&matchType=exact&output=link"), Request::parse, request.version).await
+            reply(app, format!("{TIMEMAP}{url}"), Request::parse, request.version).await
         }
         _ => {
             // Nothing here has a validator, so the condition of an `If-Range` never holds.

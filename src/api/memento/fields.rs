@@ -57,10 +57,8 @@ impl Fields {
     fn link(&mut self, response: &Response, status: u16, asked_url: &str, prefix: &str) {
         let url = response.record().url().unwrap_or(asked_url.into());
         let time = response.record().timestamp().or(response.line().timestamp());
-        let digits = time.map(|it| {
-            let (date, time) = ((it.year(), it.month(), it.day()), (it.hour(), it.minute(), it.second()));
-            format!("{:04}{:02}{:02}{:02}{:02}{:02}", date.0, date.1, date.2, time.0, time.1, time.2)
-        });
+        // A link is followed through the index, whose time may be finer or coarser than the record's.
+        let digits = response.line().timestamp().or(time).map(|time| time.to_digits());
         let archived = |url: &str| uri(&format!("{prefix}{}id_/{url}", digits.as_deref().unwrap_or_default()));
         let timemap = uri(&format!("{prefix}timemap/link/{url}"));
         let mut links =

@@ -2,8 +2,9 @@
 
 use super::fields::Fields;
 use super::range;
+use crate::Index;
+use crate::api::parameters::Parameter;
 use crate::archive::{Archives, Body, ErrorKind, Replay, Response};
-use crate::{Index, Timestamp};
 use std::io::{self, Read};
 
 const CHUNK: usize = 64 << 10;
@@ -68,13 +69,13 @@ impl Memento {
     /// The answer to `prefix` + `path`, or `None` if `path` is not `TIMESTAMPid_/URL` or `TIMESTAMP/URL`. Nothing is
     /// read yet.
     ///
-    /// A short timestamp is the end of its period, and `id_/URL` is the latest capture. Links and redirects begin with
+    /// A short timestamp is the last second of its period, and `id_/URL` is the latest capture. Links and redirects begin with
     /// `prefix`, and the TimeMap is taken to be at `prefix` + `timemap/link/URL`.
     pub fn new(archives: &Archives, index: &Index, prefix: &str, path: &str) -> Option<Self> {
         let (time, url) = path.split_once('/').filter(|(time, url)| !time.is_empty() && !url.is_empty())?;
         let time = match time.strip_suffix("id_").unwrap_or(time) {
             "" => None,
-            digits => Some(digits.parse::<Timestamp>().ok()?.end()),
+            value => Some(Parameter { name: "timestamp", value }.end().ok()?),
         };
         let replay = archives.replay(index, url, time).check_limit(CHECK_LIMIT);
         let (range, head, body, bytes) = Default::default();

@@ -39,6 +39,36 @@ fn every_container_is_served_from_files_and_over_ranges() {
 }
 
 #[test]
+fn each_link_of_a_timemap_and_of_a_memento_leads_to_its_own_capture() {
+    let times = ["0000000", "0000001", "0000002", "0000003100", "0000003101", "0000003900"];
+    let times = times.map(|time| format!("2024010{}", time.replacen('0', "1", 1)));
+    let (folder, mut archive, mut index) = (tempfile::tempdir().unwrap(), Vec::new(), String::new());
+    for time in &times {
+        let stored = if *time == times[0] { "2024" } else { time };
+        index += &format!("org,a)/?b {stored} {{\"offset\": {}, \"filename\": \"a\"}}\n", archive.len());
+        let date = time.parse::<cdxkit::Timestamp>().unwrap().to_w3cdtf();
+        archive.extend(Warc::response("http://a.org/?b", time).with("WARC-Date", &date).bytes());
+    }
+    fs::write(folder.path().join("a"), archive).unwrap();
+    fs::write(folder.path().join("a.cdxj"), index).unwrap();
+    let server = Server::start(folder.path().join("a.cdxj"), &["--max-results", "4"]);
+    let links = |text: &str, relation: &str| {
+        let links = text.split('<').filter_map(|link| link.split_once(&format!(">; rel=\"{relation}\"")));
+        Vec::from_iter(links.map(|(url, _)| url.trim_start_matches(&server.url()).to_owned()))
+    };
+
+    let first = server.get("/timemap/link/http://a.org/?b");
+    let rest = server.get(&format!("/timemap/link/http://a.org/{}", links(first.text(), "next")[0]));
+    let mementos = links(&[first.text(), rest.text()].concat(), "memento");
+    assert_eq!(mementos.len(), times.len());
+    for (path, time) in mementos.iter().zip(&times) {
+        let answer = server.get(path);
+        let again = server.get(&links(answer.field("link").unwrap(), "memento")[0]);
+        assert_eq!([answer.text(), again.text()], [time; 2], "{path}");
+    }
+}
+
+#[test]
 fn a_range_is_served_or_refused_or_ignored() {
     let archive = Warc::response("http://a.org/", "0123456789").bytes();
     let (server, _folder) = serving(&archive, &archive);
