@@ -1,9 +1,9 @@
 //! Serves an index through the CDX server API, and its captures as mementos. See `docs/server.md`.
 
+mod connections;
 mod remote;
 mod routes;
 
-use axum::serve::ListenerExt;
 use cdxkit::IndexBuilder;
 use cdxkit::archive::Archives;
 use cdxkit::source::Folder;
@@ -12,6 +12,7 @@ use remote::Remote;
 use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
+use std::time::Duration;
 
 /// Serves a web archive on loopback: /cdx?url=URL and /TIMESTAMPid_/URL
 #[derive(Parser)]
@@ -30,6 +31,12 @@ struct Args {
     /// MiB for bytes fetched over HTTP, and as much again for blocks of the index
     #[arg(long, default_value_t = 64, value_name = "MIB")]
     cache: usize,
+    /// The most connections at once; further clients wait their turn
+    #[arg(long, default_value_t = 256, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    connections: u16,
+    /// A client is dropped if it takes so long to send a request, or reads nothing for so long
+    #[arg(long, default_value_t = 30, value_name = "SECONDS", value_parser = clap::value_parser!(u32).range(1..))]
+    timeout: u32,
 }
 
 fn main() -> ExitCode {
@@ -73,5 +80,6 @@ async fn serve(args: Args) -> Result<(), axum::BoxError> {
     let prefix = format!("http://{}/", listener.local_addr()?);
     println!("{prefix}");
     let app = routes::App { index, archives, remote, prefix, max_results: args.max_results };
-    Ok(axum::serve(listener.tap_io(|stream| _ = stream.set_nodelay(true)), routes::router(Arc::new(app))).await?)
+    let timeout = Duration::from_secs(args.timeout.into());
+    connections::serve(listener, routes::router(Arc::new(app)), args.connections.into(), timeout).await
 }

@@ -28,8 +28,6 @@ pub fn split(url: &str) -> Result<(String, String), BoxError> {
 
 impl Remote {
     pub fn new(budget: usize) -> Self {
-        #[allow(deprecated, reason = "ring lacks post-quantum key exchange, but builds far faster than aws-lc")]
-        let _ = rustls::crypto::ring::default_provider().install_default();
         Self { storage: DeferredStorage::new(budget), stores: Vec::new() }
     }
 
