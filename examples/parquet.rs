@@ -77,13 +77,21 @@ fn to_table(args: &Args, output: &mut Output) -> common::Result {
     let (threads, progress) = (args.threads.unwrap_or(0), common::progress(&args.inputs));
     let options = ParquetBuilder::new().compression(args.compression).url_parts(!args.no_url_parts).threads(threads);
     let (scanner, mut writer) = (Scanner::new().threads(threads).strict(args.strict), options.build(output));
+    let mut escaped = 0;
     for input in &args.inputs {
         let indexes = common::open_indexes(&opener, input)
             .map_err(|error| progress.suspend(|| stop(common::is_failure(&error), error)))?;
-        let (before, encode) = (progress.position(), |batch: Batch| options.encode(batch.records()));
+        let before = progress.position();
+        let encode = |batch: Batch| {
+            let not_text = batch.records().iter().filter(|record| str::from_utf8(record.as_bytes()).is_err());
+            (options.encode(batch.records()), not_text.count() as u64)
+        };
         scanner.scan(indexes, encode, |event| {
             match event {
-                Ok(Event::Batch(rows)) => writer.write_encoded(rows)?,
+                Ok(Event::Batch((rows, not_text))) => {
+                    escaped += not_text;
+                    writer.write_encoded(rows)?;
+                }
                 Ok(Event::Reading { bytes, .. }) => progress.set_position(before + bytes),
                 Ok(Event::Finished { resume_key: Some(key), .. }) => progress.suspend(|| common::note_resume_key(key)),
                 Ok(_) => {}
@@ -97,7 +105,15 @@ fn to_table(args: &Args, output: &mut Output) -> common::Result {
         })?;
     }
     writer.finish()?;
+    progress.finish_and_clear();
+    note_escaped(escaped);
     Ok(())
+}
+
+fn note_escaped(records: u64) {
+    if records > 0 {
+        common::note(format_args!("note: {records} records had bytes that are not UTF-8, now escapes such as %E9"));
+    }
 }
 
 fn to_index(args: &Args, format: Format, output: &mut Output) -> common::Result {
@@ -116,6 +132,7 @@ fn to_index(args: &Args, format: Format, output: &mut Output) -> common::Result 
                 Err(error) => common::bad_input(error),
             }
         }
+        note_escaped(reader.escaped_rows());
         for column in reader.dropped_columns() {
             common::note(format_args!("note: dropped the column {column}, whose type no index can hold"));
         }

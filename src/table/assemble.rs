@@ -94,6 +94,9 @@ pub(super) fn capture<'a>(row: impl Iterator<Item = (&'a Input, Cell<'a>)> + Clo
         others = extra_members(cell).map_err(|reason| fault(input, reason))?;
     }
     for (input, cell) in row.filter(|(input, _)| !matches!(input.role, Role::Extra)) {
+        if matches!(input.role, Role::Field(Slot::Timestamp)) && is_count_of_time(cell) {
+            return Err(fault(input, "a number is a date only with 8, 14 or 17 digits; cast it to a timestamp".into()));
+        }
         let text = spell(cell).map_err(|reason| fault(input, reason.into()))?;
         match &input.role {
             Role::Field(slot) => _ = capture.put(*slot, &field_text(*slot, cell, text)),
@@ -110,6 +113,16 @@ pub(super) fn capture<'a>(row: impl Iterator<Item = (&'a Input, Cell<'a>)> + Clo
         capture.remove("urlkey");
     }
     Ok(capture)
+}
+
+/// Whether a number may count from 1970 in some unit. Its digits could pass for a date: 1701021200 is not in 1701.
+fn is_count_of_time(cell: Cell<'_>) -> bool {
+    let number = match cell {
+        Cell::Integer(number) => number,
+        Cell::Float(number) if number.fract() == 0.0 => number as i128,
+        other => return matches!(other, Cell::Float(_)),
+    };
+    !matches!(number.checked_ilog10().map(|power| power + 1), Some(8 | 14 | 17))
 }
 
 fn has_computed_key(capture: &Capture) -> bool {
@@ -145,10 +158,11 @@ fn spell(cell: Cell<'_>) -> Result<Cow<'_, str>, &'static str> {
     })
 }
 
-/// SQL writes a time as `2024-01-02 03:04:05`, with or without a zone such as `+00`.
+/// SQL writes a time as `2024-01-02 03:04:05`, or with a `T`, and with or without a zone such as `+00` or ` UTC`.
 fn field_text<'t>(slot: Slot, cell: Cell<'_>, text: Cow<'t, str>) -> Cow<'t, str> {
     let respelled = match (slot, cell) {
-        (Slot::Timestamp, Cell::Text(_)) => text.split_once(' ').and_then(|(date, time)| {
+        (Slot::Timestamp, Cell::Text(_)) => text.split_once([' ', 'T']).and_then(|(date, time)| {
+            let time = time.strip_suffix(" UTC").unwrap_or(time);
             ["Z", ":00", ""].iter().find_map(|end| format!("{date}T{time}{end}").parse::<Timestamp>().ok())
         }),
         _ => None,

@@ -31,3 +31,10 @@ fn a_bad_line_is_reported_and_a_lost_rest_leaves_no_file() {
     assert!(ran.status == 1 && ran.stderr.contains("line 302"), "{}", ran.stderr);
     assert_eq!(example("parquet", &[&output, &"--to", &"cdxj"], b"").text().lines().count(), 300);
 }
+
+#[test]
+fn bytes_that_are_not_text_are_escaped_with_a_note() {
+    let index = b" CDX N b a\norg,a)/%e9 2024 http://a.org/%E9\norg,a)/%e9 2024 http://a.org/\xE9\n";
+    let ran = example("parquet", &[&"-", &"-o", &"-"], index);
+    assert!(ran.status == 0 && ran.stderr.contains("1 records had bytes that are not UTF-8"), "{}", ran.stderr);
+}

@@ -37,14 +37,26 @@ fn no_change_to_a_file_causes_a_panic() {
 }
 
 #[test]
-fn a_changed_bit_in_one_of_our_pages_never_changes_a_value() {
+fn a_changed_bit_in_one_of_our_files_never_changes_a_value() {
     let expected = captures(&generate::cdx(1, 8));
     let file = to_file(&ParquetBuilder::new().url_parts(false), &expected);
     let footer = u32::from_le_bytes(*file[..file.len() - 4].last_chunk().unwrap()) as usize;
-    for at in 0..file.len() - footer - 8 {
+    let pages = file.len() - footer - 8;
+    // Checksums cover the pages, so one bit of each of their bytes is enough.
+    for (at, bit) in (0..pages).map(|at| (at, at % 8)).chain((8 * pages..8 * file.len()).map(|it| (it / 8, it % 8))) {
         let mut file = file.clone();
-        file[at] ^= 1 << (at % 8);
-        assert!(read(&file, 1 << 20).ok().is_none_or(|captures| captures == expected), "byte {at}");
+        file[at] ^= 1 << bit;
+        assert!(read(&file, 1 << 20).ok().is_none_or(|captures| captures == expected), "byte {at}, bit {bit}");
+    }
+}
+
+#[test]
+fn a_damaged_name_does_not_hide_a_column() {
+    let file = to_file(&ParquetBuilder::new(), captures(&generate::cdx(1, 2)));
+    for name in ["url_surtkey", "fetch_time", "warc_record_offset", "url_host_tld"] {
+        let (mut file, at) = (file.clone(), file.windows(name.len()).position(|it| it == name.as_bytes()).unwrap());
+        file[at] ^= 1;
+        assert!(read(&file, 1 << 20).unwrap_err().to_string().ends_with(&format!("lacks the column {name}")));
     }
 }
 

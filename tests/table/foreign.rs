@@ -83,6 +83,16 @@ fn length(row: i64) -> u32 {
 }
 
 #[test]
+fn rows_with_bytes_that_are_not_text_are_counted() {
+    let mut file = apache_files(3).remove(0);
+    let at = file.windows(url(2).len()).position(|it| it == url(2).as_bytes()).unwrap();
+    file[at + url(2).len() - 1] = 0xE9;
+    let mut reader = ParquetReader::new("table", &file);
+    assert_eq!(reader.by_ref().last().unwrap().unwrap().url(), Some("http://example.org/%E9"));
+    assert_eq!(reader.escaped_rows(), 1);
+}
+
+#[test]
 fn every_encoding_and_page_version_is_read() {
     let expected = Vec::from_iter((0..1000).map(|row| {
         let mut capture = Capture::default();
@@ -132,6 +142,27 @@ fn a_column_that_a_query_changed_overrules_the_text_that_was_kept() {
     assert_eq!(lines[0], r#"k 20240102030405 {"status": "0200", "a": [1]}"#);
     assert_eq!(lines[1], r#"k 20240102030405 {"status": "100", "a": [1]}"#);
     assert!(lines[2].starts_with("row 3: column extra_members: it is not a JSON object"));
+}
+
+#[test]
+fn a_count_since_1970_is_not_taken_for_the_digits_of_a_date() {
+    let times = |name, times: ArrayRef| {
+        lines([("url_surtkey", Arc::new(StringArray::from(vec!["k"; times.len()]))), (name, times)]).unwrap()
+    };
+    for name in ["fetch_time", "timestamp"] {
+        let counts = [1, 1000, 1_000_000, 1_000_000_000].map(|unit| 1_701_021_200 * unit);
+        let refused = [
+            times(name, Arc::new(Int64Array::from(counts.to_vec()))),
+            times(name, Arc::new(Float64Array::from(vec![1_701_021_200.0, 1_701_021_200.5]))),
+        ];
+        assert!(refused.concat().iter().all(|line| line.ends_with("cast it to a timestamp")), "{refused:?}");
+        let texts = vec!["2024-01-02T03:04:05", "2024-01-02 03:04:05 UTC", "2024-01-02T04:04:05+01:00"];
+        let taken = [
+            times(name, Arc::new(Int64Array::from(vec![20_240_102_030_405]))),
+            times(name, Arc::new(StringArray::from(texts))),
+        ];
+        assert_eq!(taken.concat(), ["k 20240102030405 {}"; 4]);
+    }
 }
 
 #[test]

@@ -11,18 +11,18 @@ const DEEPEST: usize = 16;
 
 /// What a walk meets.
 #[derive(Clone, Copy)]
-pub(crate) enum Item {
+pub(crate) enum Item<'a> {
     /// An integer, or a boolean as 0 or 1.
     Number(i64),
-    /// A string of this length.
-    Bytes(usize),
+    /// A string.
+    Bytes(&'a [u8]),
     /// The start of a structure.
     Struct,
 }
 
 /// Shows `visit` each item of the structure that `bytes` begin with, after the ids of the fields that lead to it, and
 /// says how long the structure is. `None` if it is malformed or cut short.
-pub(crate) fn walk(bytes: &[u8], visit: &mut dyn FnMut(&[i16], Item)) -> Option<usize> {
+pub(crate) fn walk(bytes: &[u8], visit: &mut dyn FnMut(&[i16], Item<'_>)) -> Option<usize> {
     let mut walk = Walk { bytes, at: Position(0), path: Vec::new(), visit };
     walk.value(STRUCT, 0).map(|()| walk.at.0)
 }
@@ -31,7 +31,7 @@ struct Walk<'a> {
     bytes: &'a [u8],
     at: Position,
     path: Vec<i16>,
-    visit: &'a mut dyn FnMut(&[i16], Item),
+    visit: &'a mut dyn FnMut(&[i16], Item<'_>),
 }
 
 impl Walk<'_> {
@@ -45,7 +45,7 @@ impl Walk<'_> {
             7 => _ = self.at.take(bytes, 8)?,
             8 => {
                 let length = self.at.size(bytes)?;
-                (self.visit)(&self.path, Item::Bytes(self.at.take(bytes, length)?.len()));
+                (self.visit)(&self.path, Item::Bytes(self.at.take(bytes, length)?));
             }
             9 | 10 => {
                 let header = self.at.byte(bytes)?;

@@ -74,7 +74,8 @@ impl<'a> File<'a> {
         })
     }
 
-    pub(super) fn next(&mut self) -> Result<Option<Capture>, ErrorKind> {
+    /// Counts the row in `escaped` if it has text that is not UTF-8.
+    pub(super) fn next(&mut self, escaped: &mut u64) -> Result<Option<Capture>, ErrorKind> {
         self.row += 1;
         while self.rows_in_group == 0 {
             if !self.begin_group()? {
@@ -86,7 +87,10 @@ impl<'a> File<'a> {
         let cells =
             self.columns.iter().zip(&self.chunks).filter_map(|((input, ..), chunk)| Some((input, chunk.cell()?)));
         let constants = self.constants.iter().map(|(input, text)| (input, Cell::Text(text.as_bytes())));
-        assemble::capture(cells.chain(constants)).map(Some)
+        let capture = assemble::capture(cells.clone().chain(constants))?;
+        let is_bytes = |(_, cell)| matches!(cell, Cell::Text(bytes) if simdutf8::basic::from_utf8(bytes).is_err());
+        *escaped += u64::from(cells.into_iter().any(is_bytes));
+        Ok(Some(capture))
     }
 
     /// Says whether there is another.

@@ -3,11 +3,13 @@
 use super::budget::Budget;
 use crate::source::{self, Source};
 use crate::table::ErrorKind;
-use crate::table::parquet::format::MAGIC;
+use crate::table::column::Column;
 use crate::table::parquet::format::thrift::{self, Item};
+use crate::table::parquet::format::{MAGIC, schema};
 use parquet::file::metadata::{
     ColumnChunkMetaData, ParquetMetaData, ParquetMetaDataOptions, ParquetMetaDataReader, ParquetStatisticsPolicy,
 };
+use std::collections::BTreeSet;
 
 /// The decoder recurses into the groups of a schema.
 const DEEPEST_SCHEMA: usize = 64;
@@ -33,6 +35,7 @@ pub(super) fn read(source: &dyn Source, limit: usize) -> Result<(ParquetMetaData
     let mut bytes = budget.allocate(length as usize, "the footer")?;
     source::read_exactly(source, start, &mut bytes)?;
     budget.take(decoded_size(&bytes)?, "the footer")?;
+    check_names(&bytes)?;
     let options = ParquetMetaDataOptions::new()
         .with_column_stats_policy(ParquetStatisticsPolicy::SkipAll)
         .with_encoding_stats_policy(ParquetStatisticsPolicy::SkipAll)
@@ -40,6 +43,7 @@ pub(super) fn read(source: &dyn Source, limit: usize) -> Result<(ParquetMetaData
     // No footer is known to get past the check and then make the decoder panic, but its authors do not rule that out.
     let decode = || ParquetMetaDataReader::decode_metadata_with_options(&bytes, Some(&options));
     let metadata = std::panic::catch_unwind(decode).map_err(|_| corrupt("it cannot be decoded"))?.map_err(corrupt)?;
+    check_own_types(&metadata)?;
     let rows = metadata.row_groups().iter().try_fold(0i64, |sum, group| sum.checked_add(group.num_rows()));
     match rows == Some(metadata.file_metadata().num_rows()) {
         true => Ok((metadata, start)),
@@ -49,6 +53,36 @@ pub(super) fn read(source: &dyn Source, limit: usize) -> Result<(ParquetMetaData
 
 fn corrupt(reason: impl std::fmt::Display) -> ErrorKind {
     ErrorKind::Corrupt(format!("the footer is faulty: {reason}"))
+}
+
+/// A footer has no checksum, and a column whose name is damaged would pass for a foreign one. But each row group
+/// repeats the names.
+fn check_names(bytes: &[u8]) -> Result<(), ErrorKind> {
+    let (mut in_schema, mut in_groups) = (BTreeSet::new(), BTreeSet::new());
+    thrift::walk(bytes, &mut |path, item| {
+        let (names, name) = match (path, item) {
+            ([2, 4], Item::Bytes(name)) => (&mut in_schema, name),
+            ([4, 1, 3, 3], Item::Bytes(name)) => (&mut in_groups, name),
+            _ => return,
+        };
+        names.extend(str::from_utf8(name).ok().and_then(Column::named));
+    });
+    match in_groups.difference(&in_schema).next() {
+        Some(column) => Err(corrupt(format!("its schema lacks the column {}", column.name()))),
+        None => Ok(()),
+    }
+}
+
+/// A column of ours with another type has been damaged, and would read its sound pages as other values.
+fn check_own_types(metadata: &ParquetMetaData) -> Result<(), ErrorKind> {
+    let file = metadata.file_metadata();
+    let is_ours = file.created_by().is_some_and(|program| program.starts_with(schema::PROGRAM));
+    for leaf in file.schema_descr().columns().iter().filter(|_| is_ours) {
+        if Column::named(leaf.name()).is_some_and(|it| schema::field(it).ok().as_ref() != Some(leaf.self_type())) {
+            return Err(corrupt(format!("column {} is not as it was written", leaf.name())));
+        }
+    }
+    Ok(())
 }
 
 /// About how much memory the decoded footer takes. Also checks its lists and the depth of its schema.
@@ -64,7 +98,7 @@ fn decoded_size(bytes: &[u8]) -> Result<usize, ErrorKind> {
             // Each column holds its own copy of the names above it.
             names = open.iter().fold(names, |sum, (_, name)| sum.saturating_add(name + size_of::<String>()));
         }
-        ([2, 4], Item::Bytes(length)) => name = length,
+        ([2, 4], Item::Bytes(text)) => name = text.len(),
         ([2, 5], Item::Number(children)) if deepest <= DEEPEST_SCHEMA => {
             open.push(((children as i32).into(), name));
             deepest = deepest.max(open.len());

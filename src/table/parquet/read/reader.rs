@@ -37,6 +37,7 @@ pub struct ParquetReader<'a> {
     file: Option<File<'a>>,
     limits: Limits,
     left_out: BTreeSet<String>,
+    escaped: u64,
 }
 
 impl<'a> ParquetReader<'a> {
@@ -64,7 +65,7 @@ impl<'a> ParquetReader<'a> {
 
     fn of_parts(parts: Vec<Part>) -> Self {
         let (given, name, file, limits, left_out) = Default::default();
-        Self { given, parts: parts.into_iter(), name, file, limits, left_out }
+        Self { given, parts: parts.into_iter(), name, file, limits, left_out, escaped: 0 }
     }
 
     /// Sets the limits, of which [`table_memory`](Limits::table_memory) applies.
@@ -77,6 +78,11 @@ impl<'a> ParquetReader<'a> {
     /// The columns of the files so far that no capture has, because they are nested or of an unusual type.
     pub fn dropped_columns(&self) -> impl Iterator<Item = &str> {
         self.left_out.iter().map(String::as_str)
+    }
+
+    /// How many captures so far had bytes that are not UTF-8, which they hold as escapes such as `%E9`.
+    pub fn escaped_rows(&self) -> u64 {
+        self.escaped
     }
 
     fn open_next(&mut self) -> Option<Result<File<'a>, ErrorKind>> {
@@ -112,7 +118,7 @@ impl Iterator for ParquetReader<'_> {
                 }
                 continue;
             };
-            match file.next() {
+            match file.next(&mut self.escaped) {
                 Ok(Some(capture)) => return Some(Ok(capture)),
                 Ok(None) => self.file = None,
                 Err(kind) => {

@@ -1,10 +1,11 @@
 //! The footer of a file: its schema, and where each column of each row group is.
 
 use super::chunk::Summary;
-use crate::table::column::{Column, Kind};
+use crate::table::column::Column;
 use crate::table::parquet::format::MAGIC;
 use crate::table::parquet::format::compression::Compression;
-use parquet::basic::{Encoding, LogicalType, Repetition, TimeUnit, Type as Physical};
+use crate::table::parquet::format::schema::{PROGRAM, field};
+use parquet::basic::Encoding;
 use parquet::errors::Result;
 use parquet::file::metadata::{
     ColumnChunkMetaData, FileMetaData, ParquetMetaData, ParquetMetaDataWriter, RowGroupMetaData,
@@ -47,22 +48,9 @@ pub(super) fn encode(has_url_parts: bool, compression: Compression, groups: Vec<
         rows += group.rows as i64;
         described.push(builder.build()?);
     }
-    let program = concat!("cdxkit version ", env!("CARGO_PKG_VERSION"));
-    let metadata =
-        ParquetMetaData::new(FileMetaData::new(1, rows, Some(program.into()), None, schema, None), described);
+    let program = [PROGRAM, env!("CARGO_PKG_VERSION")].concat();
+    let metadata = ParquetMetaData::new(FileMetaData::new(1, rows, Some(program), None, schema, None), described);
     let mut footer = Vec::new();
     ParquetMetaDataWriter::new(&mut footer, &metadata).finish()?;
     Ok(footer)
-}
-
-fn field(column: Column) -> Result<Type> {
-    let (physical, logical) = match column.kind() {
-        Kind::Text => (Physical::BYTE_ARRAY, Some(LogicalType::String)),
-        Kind::Time => (Physical::INT64, Some(LogicalType::timestamp(true, TimeUnit::MICROS))),
-        Kind::Int16 => (Physical::INT32, Some(LogicalType::integer(16, true))),
-        Kind::Int32 => (Physical::INT32, None),
-        Kind::Int64 => (Physical::INT64, None),
-    };
-    let builder = Type::primitive_type_builder(column.name(), physical);
-    builder.with_repetition(Repetition::OPTIONAL).with_logical_type(logical).build()
 }
