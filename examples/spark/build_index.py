@@ -27,8 +27,8 @@ from typing import IO
 from pyspark import RDD, SparkConf, SparkContext, StorageLevel, TaskContext
 
 ARCHIVE_NAME = re.compile(r"\.(warc|arc|wat|wet)(\.gz|\.zst)?(\.open)?$", re.IGNORECASE)
-# A legend, or a `!` or `@` line that does not begin with a key.
-HEADER = re.compile(rb" CDX |[!@][^\s)/]*\s")
+# A legend with any delimiter, or a `!` or `@` line that does not begin with a key.
+HEADER = re.compile(rb"([^A-Za-z0-9%-])CDX\1|[!@][^\s)/]*\s")
 # Lines travel as bytes, many at a time: Python then does little for each line, and never decodes one.
 CHUNK_BYTES = 4 << 20
 SAMPLES_PER_SHARD = 500
@@ -48,6 +48,7 @@ class Outcome:
     is_bad: bool
     lines: int
     headers: list[bytes]
+    first_line: bytes
     messages: list[str]
 
 
@@ -118,13 +119,25 @@ class Programs:
                 assert program.stdout
                 while HEADER.match(line := program.stdout.readline()):
                     headers.append(line)
+                first_line = line
                 while chunk := line + program.stdout.read(CHUNK_BYTES) + program.stdout.readline():
                     line, lines = b"", lines + chunk.count(b"\n")
                     yield chunk
             # Status 1 is damage, which a retry would only meet again.
             if program.returncode not in (0, 1):
                 raise JobError(f"{path}: exit status {program.returncode}: {'; '.join(messages(log))}")
-            yield Outcome(path, program.returncode == 1, lines, headers, messages(log))
+            yield Outcome(path, program.returncode == 1, lines, headers, first_line, messages(log))
+
+    def check_formats(self, outcomes: list[Outcome]) -> None:
+        """Lets `sort` compare the start of each kind of input. In a shard, one input's legend would apply to all."""
+        kinds = list({(*it.headers, it.first_line.count(b" ")): it for it in outcomes}.values())
+        starts = [(it.path, b"".join([*it.headers, it.first_line])) for it in kinds if it.headers or it.first_line]
+        for (path, start), (other, other_start) in pairwise(starts):
+            with tempfile.NamedTemporaryFile(buffering=0) as file:
+                file.write(start)
+                command = self.command("sort", file.name, "-")
+                if subprocess.run(command, input=other_start, capture_output=True, check=False).returncode == 2:
+                    raise JobError(f"{path} and {other} differ in format; --to converts them to one")
 
     def write(self, number: int, headers: bytes, chunks: Iterable[bytes], attempts: Path) -> Shard:
         """Writes a shard into a folder of its own.
@@ -184,11 +197,7 @@ def divide(chunk: bytes, bounds: list[bytes]) -> Iterator[tuple[int, bytes]]:
 
 def shared_headers(outcomes: list[Outcome]) -> bytes:
     """The legend and the header lines of all inputs. Each shard is given them, and the first one keeps them."""
-    headers = {header: outcome.path for outcome in outcomes for header in outcome.headers}
-    legends = [f"{path} has {header.decode().strip()}" for header, path in headers.items() if header.startswith(b" ")]
-    if len(legends) > 1:
-        raise JobError(f"{legends[0]}, but {legends[1]}; --to converts them to one format")
-    return b"".join(sorted(headers))
+    return b"".join(sorted({header for outcome in outcomes for header in outcome.headers}))
 
 
 def write_shards(
@@ -229,6 +238,9 @@ def build(spark: SparkContext, inputs: list[Path], programs: Programs, count: in
     for outcome in outcomes:
         for message in outcome.messages:
             print(f"{outcome.path}: {message}", file=sys.stderr)
+        if outcome.is_bad and not outcome.lines:
+            print(f"{outcome.path}: nothing of it is in the set", file=sys.stderr)
+    programs.check_formats(outcomes)
 
     attempts = output / f".attempts-{os.urandom(8).hex()}"
     attempts.mkdir(parents=True)
@@ -244,13 +256,27 @@ def build(spark: SparkContext, inputs: list[Path], programs: Programs, count: in
     return bad == 0
 
 
+def files_below(folder: Path, seen: set[Path]) -> Iterator[Path]:
+    """Follows links, and fails on a folder that it cannot list. `rglob` would pass over both in silence."""
+    seen.add(folder.resolve())
+    for path in sorted(folder.iterdir()):
+        if not path.is_dir():
+            yield path
+        elif path.resolve() not in seen:
+            yield from files_below(path, seen)
+
+
 def find_inputs(paths: list[Path]) -> Iterator[Path]:
     """A folder stands for the archives in it and below it, or if it has none, for its indexes."""
     for path in paths:
-        if not path.exists():
-            raise JobError(f"{path} does not exist")
-        below = sorted(path.rglob("*")) if path.is_dir() else []
-        yield from [file for file in below if ARCHIVE_NAME.search(file.name) and file.is_file()] or [path]
+        below = list(files_below(path, set())) if path.is_dir() else []
+        archives = [file for file in below if ARCHIVE_NAME.search(file.name)]
+        if 0 < len(archives) < len(below):
+            print(f"{path}: left out {len(below) - len(archives)} files not named as archives are", file=sys.stderr)
+        for found in archives or [path]:
+            if not found.exists():
+                raise JobError(f"{found} does not exist")
+            yield found
 
 
 def absolute(text: str | bytes) -> Path:

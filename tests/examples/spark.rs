@@ -124,9 +124,43 @@ fn indexes_keep_their_format_and_mixed_ones_need_a_target() {
     assert!(status == 2 && said.contains("holds a set already"), "{said}");
 
     let (status, said) = run(&mixed, &[], [&first, &cdxj]);
-    assert!(status == 2 && said.contains("error: shard ") && names(&mixed).is_empty(), "{said}");
+    assert!(status == 2 && said.contains("differ in format") && !mixed.exists(), "{said}");
     let (status, said) = run(&mixed, &["--to", "openwayback"], [&first, &cdxj]);
     assert_eq!(status, 0, "{said}");
     let all = support::convert([&first, &cdxj].map(|it| fs::read(it).unwrap()).concat(), "openwayback");
     assert!(shards(&mixed, 3).concat() == example("sort", &[], all.as_bytes()).stdout);
+}
+
+#[test]
+#[ignore = "needs Spark"]
+fn a_legend_applies_to_its_own_lines_in_every_shard_and_to_no_others() {
+    let folder = tempfile::tempdir().unwrap();
+    let [bars, renamed, bare, set] = ["bars", "renamed", "bare", "set"].map(|it| folder.path().join(it));
+    let lines: String = (0..100).map(|number| format!("org,a)/{number}|2024|http://a.org/{number}\n")).collect();
+    fs::write(&bars, format!("|CDX|N|b|a\n{lines}")).unwrap();
+    let index = String::from_utf8(generate::cdx(1, 50)).unwrap();
+    fs::write(&renamed, index.replacen("S V", "V S", 1)).unwrap();
+    fs::write(&bare, index.split_once('\n').unwrap().1).unwrap();
+
+    let (status, said) = submit("local[2]", &programs(), &set, &["--shards", "2"], &[renamed, bare]);
+    assert!(status == 2 && said.contains("differ in format"), "{said}");
+    let (status, said) = submit("local[2]", &programs(), &set, &["--shards", "2"], std::slice::from_ref(&bars));
+    assert_eq!(status, 0, "{said}");
+    assert!(shards(&set, 2).concat() == example("sort", &[&bars], b"").stdout);
+}
+
+#[test]
+#[ignore = "needs Spark"]
+fn a_folder_stands_for_the_archives_behind_its_links_too() {
+    let folder = tempfile::tempdir().unwrap();
+    let [crawl, disk, set] = ["crawl", "disk", "set"].map(|it| folder.path().join(it));
+    for (number, place) in [&crawl, &disk].into_iter().enumerate() {
+        fs::create_dir(place).unwrap();
+        fs::write(place.join(format!("{number}.warc.gz")), archive(number)).unwrap();
+    }
+    fs::write(crawl.join("2.warc.gz.1"), archive(2)).unwrap();
+    symlink(&disk, crawl.join("more")).unwrap();
+    symlink(&crawl, disk.join("back")).unwrap();
+    let (status, said) = submit("local[2]", &programs(), &set, &["--shards", "1"], &[crawl]);
+    assert!(status == 0 && said.contains("2000 lines of 2 inputs") && said.contains("left out 1 files"), "{said}");
 }
