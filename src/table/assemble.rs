@@ -182,7 +182,7 @@ fn push_other(capture: &mut Capture, name: &str, json: &str) {
     if json == "null" {
         return;
     }
-    let (exact, in_column) = (Value::Json(json).scalar(), slot.and_then(|slot| capture.text(slot)));
+    let (exact, in_column) = (Value::Json(json).scalar(), slot.and_then(|slot| capture.row.stored(slot)));
     let is_outdated = exact.zip(in_column).is_some_and(|(exact, in_column)| match slot {
         Some(Slot::Timestamp) => {
             let microseconds = |text: &str| Timestamp::parse(text.as_bytes()).map(time::to_microseconds);
