@@ -144,9 +144,8 @@ fn a_legend_applies_to_its_own_lines_in_every_shard_and_to_no_others() {
 
     let (status, said) = submit("local[2]", &programs(), &set, &["--shards", "2"], &[renamed, bare]);
     assert!(status == 2 && said.contains("differ in format"), "{said}");
-    let (status, said) = submit("local[2]", &programs(), &set, &["--shards", "2"], std::slice::from_ref(&bars));
-    assert_eq!(status, 0, "{said}");
-    assert!(shards(&set, 2).concat() == example("sort", &[&bars], b"").stdout);
+    let (status, said) = submit("local[2]", &programs(), &set, &["--shards", "2"], &[bars]);
+    assert!(status == 2 && said.contains("those of |CDX|N|b|a do not; convert them first"), "{said}");
 }
 
 #[test]
