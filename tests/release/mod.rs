@@ -1,7 +1,7 @@
 //! Files that a release wrote must read in every later one. Never write those in `tests/data/release` again.
 //!
 //! 0.1.0's `convert` made the single files from five captures, and its `sort --zipnum` made the sets, each of two
-//! blocks, from the captures of `set_capture`.
+//! blocks, from the captures of `set_capture`. 0.2.0 wrote the five captures as gzip, as sets of two shards, and as Parquet.
 
 use crate::support::data;
 use cdxkit::check::Checker;
@@ -84,5 +84,29 @@ fn released_zipnum_sets_of_both_layouts_are_searched_and_have_no_errors() {
         let report = Checker::new().path(&summary).unwrap().finish();
         assert_eq!(report.records(), 3100, "{name}");
         assert_eq!(report.errors(), 0, "{name}: {report:?}");
+    }
+}
+
+#[test]
+fn released_sharded_sets_and_gzip_are_searched() {
+    for name in ["sharded-wacz/index.idx", "sharded-cluster/index.idx", "crawl.cdxj.gz"] {
+        let index = Index::open(data("release/0.2.0").join(name)).unwrap();
+        assert_eq!(found(&index, Query::url("example.org").matching(Match::Domain)), CAPTURES, "{name}");
+    }
+}
+
+#[cfg(feature = "parquet")]
+mod table {
+    use super::*;
+    use cdxkit::{Capture, table::ParquetReader};
+
+    #[test]
+    fn released_tables_of_each_compression_give_their_captures() {
+        let expected: Vec<Capture> =
+            Reader::open(released("crawl.cdxj")).unwrap().map(|it| it.unwrap().into()).collect();
+        for name in ["snappy.parquet", "zstd.parquet", "gzip.parquet"] {
+            let captures = ParquetReader::open(data("release/0.2.0").join(name)).unwrap();
+            assert_eq!(captures.map(Result::unwrap).collect::<Vec<_>>(), expected, "{name}");
+        }
     }
 }
