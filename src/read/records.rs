@@ -56,6 +56,12 @@ impl<'a> Records<'a> {
         &self.decoder().parser
     }
 
+    /// Whether the record that was just given is an item of a JSON array.
+    #[cfg(feature = "index")]
+    pub(crate) fn is_in_array(&self) -> bool {
+        !self.decoder().is_in_lines()
+    }
+
     fn decoder(&self) -> &Decoder {
         self.stream.as_ref().map_or(&self.decoder, |stream| stream.decoder())
     }

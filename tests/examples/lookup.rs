@@ -133,3 +133,33 @@ fn a_query_gives_keys_in_the_usual_spelling() {
     assert_eq!(keys("url=a.org"), ["org,a)/", "org,a)/"]);
     assert_eq!(keys("url=a.org&collapse=urlkey"), ["org,a)/"]);
 }
+
+#[test]
+fn a_line_of_classic_cdx_with_a_space_in_its_key_is_reported_by_a_search_for_its_url() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let line = |key: &str, url: &str| format!("{key} 20240102030405 {url} text/html 200 - - - 7 0 a.warc\n");
+    for (key, url) in [
+        ("org,a)/x y", "http://a.org/x y"),
+        ("org,a)/x y", "http://a.org/x%20y"),
+        ("file:///a b/c d.jpg", "file:///a b/c d.jpg"),
+    ] {
+        let lines = [" CDX N b a m s k r M S V g\n".into(), line(key, url), line("org,b)/", "http://b.org/")];
+        std::fs::write(&file, lines.concat()).unwrap();
+        let ran = example("lookup", &[&file.path(), &url], b"");
+        assert!(ran.status == 1 && ran.stderr.contains("fields"), "{url}: {}", ran.stderr);
+        let ran = example("lookup", &[&file.path(), &"b.org", &"a.org/z"], b"");
+        assert_eq!((ran.status, ran.text()), (0, &*lines[2]));
+    }
+}
+
+#[test]
+fn a_json_array_is_not_searched_whatever_stands_before_it() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let array =
+        "[\n{\n\"urlkey\": \"org,a)/\",\n\"timestamp\": \"20240102030405\",\n\"url\": \"http://a.org/\"\n}\n]\n";
+    for start in ["", "\u{FEFF}", "\n", "# saved\n"] {
+        std::fs::write(&file, [start, array].concat()).unwrap();
+        let ran = example("lookup", &[&file.path(), &"a.org"], b"");
+        assert!(ran.status == 2 && ran.stderr.contains("JSON array"), "{start:?}: {}", ran.stderr);
+    }
+}

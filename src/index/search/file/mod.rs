@@ -10,12 +10,13 @@ mod recent;
 mod sample;
 mod settings;
 mod sorted_file;
+mod stored_url;
 mod zipnum;
 
 pub(super) use block::LineBlock;
 pub(super) use cache::Cache;
-pub(super) use odd_keys::stored_url;
 pub(super) use plain::PAGE;
 pub(super) use recent::RecentBlocks;
 pub(super) use settings::Settings;
 pub(super) use sorted_file::SortedFile;
+pub(super) use stored_url::stored_url;

@@ -4,12 +4,10 @@
 //! others of their scheme: those are looked for among the keys of their host, and if even that would not have found
 //! the known ones, a search says that it cannot be sure.
 
-use crate::Record;
 use crate::index::key_layout::KeyLayout;
 use crate::surt::by_url::{self, AskedUrl, KeyStart};
 use crate::surt::{self, KeyRange, Match, Profile};
 use crate::text;
-use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Beyond this many odd keys in one search, one walk over all of them replaces a seek to each.
@@ -138,20 +136,4 @@ impl OddKeys {
              convert the index with `--rekey`, and sort it"
         ))
     }
-}
-
-/// The URL of a line. If the line is bad, or a raw space in its key has shifted its fields, it is the `url` member.
-#[inline]
-pub(crate) fn stored_url<'l>(record: Option<&'l Record<'_>>, line: &[u8], layout: &KeyLayout) -> Option<Cow<'l, str>> {
-    record.and_then(Record::url).map(|url| layout.unescaped(url)).or_else(|| url_member(line).map(Cow::Owned))
-}
-
-#[cold]
-fn url_member(line: &[u8]) -> Option<String> {
-    let value = [br#""url":"#, br#""uri":"#].into_iter().find_map(|name| {
-        let at = memchr::memmem::find(line, name)?;
-        Some(&line[at + name.len()..])
-    })?;
-    let url: String = serde_json::Deserializer::from_slice(value).into_iter().next()?.ok()?;
-    Some(url).filter(|url| !matches!(url.as_str(), "" | "-"))
 }

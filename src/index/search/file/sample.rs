@@ -2,10 +2,11 @@
 
 use super::block::LineBlock;
 use super::coverage::{self, Coverage};
-use super::odd_keys::{OddKeys, Suspect, stored_url};
+use super::odd_keys::{OddKeys, Suspect};
 use super::recent::RecentBlocks;
 use super::settings::Settings;
 use super::sorted_file::{Container, SortedFile};
+use super::stored_url::stored_url;
 use crate::cdx::Legend;
 use crate::index::key_layout::KeyLayout;
 use crate::index::{Error, ErrorKind};
@@ -29,6 +30,8 @@ const USUAL_INFLATION: u64 = 8;
 const MAX_SUSPECTS: usize = 32 << 20;
 /// A file with more keys than this gets no filter of them.
 const MAX_FILTERED: usize = 1 << 18;
+
+const NOT_IN_PLACE: &str = "UTF-16 and a server's JSON array cannot be read in place; convert it to CDXJ";
 
 impl SortedFile {
     /// Samples the file. Its key layout is learned too, unless it is known from before the file was sorted.
@@ -217,7 +220,7 @@ impl SortedFile {
         let start = if is_top || matches!(self.container, Container::ZipNum(_)) { 0 } else { block.position(0).1 };
         let text = &block.text()[start..];
         if text::is_wrapped(text) || text::opens_rows(text) {
-            return Err(self.refusal(&"UTF-16 and a server's JSON array cannot be read in place; convert it to CDXJ"));
+            return Err(self.refusal(&NOT_IN_PLACE));
         }
         let mut records = read::records(text).with_limits(self.parser.limits);
         if let Some(legend) = self.parser.legend() {
@@ -234,6 +237,10 @@ impl SortedFile {
         let Some(record) = record else {
             return first_error.map_or(Ok(false), |error| Err(self.refusal(&error)));
         };
+        // The record is no line of the text if an array begins after a byte-order mark, a blank line or a comment.
+        if records.is_in_array() {
+            return Err(self.refusal(&NOT_IN_PLACE));
+        }
         self.key_layout = KeyLayout::of(&record).map_err(|why| self.refusal(&why))?;
         self.parser = records.parser().clone();
         // What stands before the legend or the headers, such as a title, is not part of the order.
