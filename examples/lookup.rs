@@ -14,7 +14,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 use std::ffi::OsString;
 use std::io::{BufWriter, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::mpsc::{self, SyncSender};
 
@@ -106,7 +106,21 @@ fn reply(args: &Args, request: Request) -> common::Result {
     Ok(output.commit()?)
 }
 
+/// Reports an index among the URLs, as `*.cdxj` leaves all but the first.
+fn report_further_index(urls: &[OsString]) {
+    let is_index_name = |name: &str| name.split('.').skip(1).any(|it| ["cdx", "cdxj", "idx", "wacz"].contains(&it));
+    let is_index =
+        |path: &&Path| path.file_name().is_some_and(|it| is_index_name(&it.to_string_lossy())) && path.is_file();
+    if let Some(path) = urls.iter().map(Path::new).find(is_index) {
+        common::bad_input(format_args!(
+            "{}: this file is taken for a URL, and is not searched; to search several indexes, name their folder",
+            path.display()
+        ));
+    }
+}
+
 fn lookup(args: &Args) -> common::Result {
+    report_further_index(&args.urls);
     // A thread of its own waits for input, so that this one can tell what is at hand.
     let ((sender, parcels), urls) = (mpsc::sync_channel(PARCELS), args.urls.clone());
     let reader = std::thread::Builder::new().spawn(move || send_urls(&urls, &sender))?;

@@ -331,3 +331,49 @@ fn a_list_of_urls_is_decoded_as_any_text_is() {
         assert_eq!((ran.status, ran.text()), (0, "org,a)/1\norg,a)/2\n"));
     }
 }
+
+#[test]
+fn a_set_that_is_named_file_by_file_is_read_once() {
+    let (folder, lines) = (tempfile::tempdir().unwrap(), lines());
+    let path = |name: &str| folder.path().join(name);
+    let set = Output::zipnum(folder.path(), WriterBuilder::new(Layout::Cluster));
+    Sorter::new().sort([Input::stream("-", text(&lines).as_bytes())], set, |_| {}).unwrap();
+    let [shard, summary, table, copy] = ["index.cdx.gz", "index.idx", "index.loc", "copy.idx"].map(path);
+    fs::copy(&summary, &copy).unwrap();
+    fs::copy(&table, path("copy.loc")).unwrap();
+    for [a, b, c] in [[&shard, &summary, &table], [&summary, &shard, &table], [&copy, &summary, &shard]] {
+        for ran in [example("sort", &[a, b, c], b""), example("sort", &[&"--merge", a, b, c], b"")] {
+            assert_eq!((ran.status, ran.text()), (0, &*text(&lines)), "{}", ran.stderr);
+        }
+        let ran = example("summary", &[&"--json", a, b, c], b"");
+        let report: serde_json::Value = serde_json::from_slice(&ran.stdout).unwrap();
+        assert_eq!((ran.status, &report["captures"]), (0, &6.into()));
+    }
+    assert_eq!(example("sort", &[&shard, &summary, &"-o", &shard], b"").status, 2);
+
+    let index = cdxkit::IndexBuilder::new().add_path(&shard).add_path(&summary).build().unwrap();
+    assert_eq!(index.search(&Query::url("a.org/3")).unwrap().count(), 1);
+    let ran = example("lookup", &[&shard, &summary, &"a.org/3"], b"");
+    assert!(ran.status == 1 && ran.stderr.contains("index.idx: this file is taken for a URL"), "{}", ran.stderr);
+}
+
+#[test]
+fn a_package_goes_on_past_a_bad_index() {
+    let (folder, whole) = (tempfile::tempdir().unwrap(), text(&lines()));
+    let (path, good) = (folder.path().join("a.wacz"), ("indexes/good.cdx", whole.as_bytes()));
+    // The first is refused by its type, and the second when it is sampled.
+    for bad in [&b"<!DOCTYPE html>\n<html></html>\n"[..], b"no index at all\n"] {
+        let bad = ("indexes/bad.cdx", bad);
+        let nested = zipnum::package(&[("a.wacz", &zipnum::package(&[bad])), ("b.wacz", &zipnum::package(&[good]))]);
+        for package in [zipnum::package(&[bad, good]), nested] {
+            fs::write(&path, package).unwrap();
+            let lookup = example("lookup", &[&path, &"a.org", &"--match", &"host"], b"");
+            for ran in [lookup, example("sort", &[&path], b""), example("convert", &[&path, &"--to", &"cdxj"], b"")] {
+                assert_eq!((ran.status, ran.text()), (1, &*whole), "{}", ran.stderr);
+                assert!(ran.stderr.contains("indexes/bad.cdx"), "{}", ran.stderr);
+            }
+        }
+        fs::write(&path, zipnum::package(&[bad])).unwrap();
+        assert!(Index::open(&path).unwrap_err().file().ends_with("indexes/bad.cdx"));
+    }
+}

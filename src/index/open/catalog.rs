@@ -1,6 +1,6 @@
 //! Finds the indexes in files, folders and packages, and tells their kinds by their content.
 
-use super::found::{FoundIndex, IndexBytes, IndexKind};
+use super::found::{FoundIndex, IndexBytes, IndexKind, is_fault_of_content};
 use super::gaps::left_out_shards;
 use super::head::{HEAD, Head};
 use super::shared_shards::{await_shared_shards, drop_repeats};
@@ -35,6 +35,11 @@ struct Candidate {
 enum Step {
     Open(String, Arc<dyn Storage>),
     Add(Candidate),
+    /// The work for an input is done. Its indexes and its refusals begin at these places.
+    EndInput {
+        found: usize,
+        skipped: usize,
+    },
     /// The indexes of this package, which begin at `start`, have been added.
     EndPackage {
         name: String,
@@ -42,6 +47,12 @@ enum Step {
         start: usize,
     },
     BeginPackage(String, Wacz),
+}
+
+impl Step {
+    fn is_in_package(&self) -> bool {
+        matches!(self, Self::Add(Candidate { bytes: IndexBytes::Entry(..), .. }))
+    }
 }
 
 pub(crate) struct Catalog {
@@ -56,7 +67,7 @@ pub(crate) struct Catalog {
     pub(crate) packages: Vec<Wacz>,
     /// The name of each of `packages`.
     pub(crate) package_names: Vec<String>,
-    /// Why files of a folder were refused, and the shards that a summary leaves out.
+    /// Why files of a folder or a package were refused, and the shards that a summary leaves out.
     pub(crate) skipped: Vec<Error>,
     /// What is left to do for the current input, the next step last.
     steps: Vec<Step>,
@@ -81,6 +92,9 @@ impl Catalog {
             if let Err(error) = self.hold.attempt(result) {
                 if error.would_block() {
                     self.steps.push(step)
+                } else if step.is_in_package() && is_fault_of_content(&error) {
+                    self.skipped.push(error);
+                    continue;
                 } else {
                     self.steps.clear()
                 }
@@ -91,7 +105,7 @@ impl Catalog {
     }
 
     fn begin(&mut self, step: Step) -> Result<(), Error> {
-        self.steps = vec![step];
+        self.steps = vec![Step::EndInput { found: self.found.len(), skipped: self.skipped.len() }, step];
         self.resume()
     }
 
@@ -103,6 +117,7 @@ impl Catalog {
                 self.steps.push(Step::Add(Candidate { name: name.clone(), bytes, place, is_optional: false }));
             }
             Step::Add(candidate) => self.add(candidate.clone())?,
+            Step::EndInput { found, skipped } => self.end_input(*found, *skipped)?,
             Step::BeginPackage(name, package) => self.begin_package(name, package),
             Step::EndPackage { name, package, start } => self.end_package(name, package, *start)?,
         }
@@ -206,6 +221,14 @@ impl Catalog {
         added
     }
 
+    /// A package goes on past a bad index, as a folder does, and fails only if it has no other.
+    fn end_input(&mut self, found: usize, skipped: usize) -> Result<(), Error> {
+        let found = &mut self.found[found..];
+        let has_siblings = found.len() > 1;
+        found.iter_mut().for_each(|found| found.has_siblings = has_siblings);
+        if found.is_empty() { self.skipped.drain(skipped..).next().map_or(Ok(()), Err) } else { Ok(()) }
+    }
+
     /// Ends the files of one folder or package, which begin at `start`, and says whether an index is among them.
     fn end_group(&mut self, start: usize) -> bool {
         let mut group = self.found.split_off(start);
@@ -257,7 +280,7 @@ impl Catalog {
             None if is_optional && !head.begins_with_capture() => return Ok(()),
             None => IndexKind::Lines { bytes, is_gzip: text::is_compressed(&head.stored) },
         };
-        self.found.push(FoundIndex { name, kind, is_in_folder: false, package: None });
+        self.found.push(FoundIndex { name, kind, is_in_folder: false, has_siblings: false, package: None });
         Ok(())
     }
 
@@ -320,8 +343,11 @@ impl Catalog {
     fn end_package(&mut self, name: &str, package: &Wacz, start: usize) -> Result<(), Error> {
         let nested = package.nested().map_err(|error| Error::new(name, None, error))?;
         await_shared_shards(&mut self.found[start..]).map_err(|error| Error::new(name, None, error))?;
-        if !self.end_group(start) && nested.is_empty() {
-            return Err(refused(name, "the ZIP file has no index under indexes/, so it is no valid WACZ"));
+        let own = format!("{name}/indexes/");
+        let has_bad_index = self.skipped.last().is_some_and(|error| error.file().starts_with(&own));
+        if !self.end_group(start) && nested.is_empty() && !has_bad_index {
+            self.skipped.push(refused(name, "the ZIP file has no index under indexes/, so it is no valid WACZ"));
+            return Ok(());
         }
         self.found[start..].iter_mut().for_each(|found| found.package = Some(package.clone()));
         self.packages.push(package.clone());

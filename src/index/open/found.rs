@@ -1,8 +1,8 @@
 //! An index that the catalog has found, and the way to its bytes.
 
 use crate::Limits;
-use crate::index::Error;
 use crate::index::zipnum::{Shards, Summary};
+use crate::index::{Error, ErrorKind};
 use crate::source::{Source, Wacz, Window};
 use std::io::{self, Read};
 use std::sync::Arc;
@@ -13,6 +13,8 @@ pub(crate) struct FoundIndex {
     pub(crate) kind: IndexKind,
     /// The caller named a folder and not this file, so its failure must not stop the rest.
     pub(crate) is_in_folder: bool,
+    /// Its package has other indexes, which a fault in its content must not stop.
+    pub(crate) has_siblings: bool,
     /// The package that holds the index, and should hold its archives.
     pub(crate) package: Option<Wacz>,
 }
@@ -34,6 +36,14 @@ impl FoundIndex {
             IndexKind::Lines { bytes, .. } => Ok(Box::new(crate::read::Unwrapped::within(bytes.stream()?, limits))),
             IndexKind::ZipNum(..) => Err(io::Error::other("a ZipNum set is read block by block")),
         }
+    }
+}
+
+/// Whether an index is faulty in itself. A failure of the storage, or a limit that is met, bears on a whole package.
+pub(crate) fn is_fault_of_content(error: &Error) -> bool {
+    match error.kind() {
+        ErrorKind::Io(cause) => cause.kind() == io::ErrorKind::InvalidData,
+        kind => !matches!(kind, ErrorKind::Limit { .. }),
     }
 }
 

@@ -61,7 +61,9 @@ impl Opener {
     /// If it cannot be opened, is of a known other type, has no index in it, or has a summary that cannot be loaded.
     pub fn path(&self, path: impl AsRef<Path>) -> Result<Indexes<'static>, Error> {
         let path = path.as_ref();
-        self.open(&path.display().to_string(), |catalog| catalog.add_path_or_pipe(path))
+        let mut indexes = self.open(&path.display().to_string(), |catalog| catalog.add_path_or_pipe(path))?;
+        indexes.0.as_mut_slice().iter_mut().flatten().for_each(|index| index.is_on_disk = true);
+        Ok(indexes)
     }
 
     /// The indexes in a stream, whose first 64 KiB are read now. A WACZ is copied to a temporary file.
@@ -139,16 +141,17 @@ impl Opener {
             (name, Content::Found(kind), !is_whole_file)
         });
         let indexes = stream.into_iter().chain(found);
-        let indexes =
-            indexes.map(|(name, content, is_part)| Ok(NamedIndex { name, content, is_part, opener: self.clone() }));
+        let indexes = indexes.map(|(name, content, is_part)| {
+            Ok(NamedIndex { name, content, is_part, is_on_disk: false, opener: self.clone() })
+        });
         Ok(Indexes(catalog.skipped.into_iter().chain(gaps).map(Err).chain(indexes).collect::<Vec<_>>().into_iter()))
     }
 }
 
 /// The indexes of one input, in the order of their paths.
 ///
-/// Before them comes an error for each file of a folder that was refused, and for each part of a ZipNum shard that
-/// none of the input's summaries lists. The rest can still be read.
+/// Before them comes an error for each file of a folder or a WACZ that was refused, and for each part of a ZipNum shard
+/// that none of the input's summaries lists. The rest can still be read.
 #[derive(Debug, Default)]
 #[must_use]
 pub struct Indexes<'a>(vec::IntoIter<Result<NamedIndex<'a>, Error>>);
@@ -172,6 +175,8 @@ pub struct NamedIndex<'a> {
     name: String,
     content: Content<'a>,
     is_part: bool,
+    /// Its name is a path, and not one that the caller made up.
+    is_on_disk: bool,
     opener: Opener,
 }
 
@@ -189,6 +194,14 @@ impl<'a> NamedIndex<'a> {
     /// Whether it is in a WACZ or is a ZipNum set, so that its lines must not take the place of the file it came from.
     pub fn is_in_container(&self) -> bool {
         self.is_part
+    }
+
+    /// Its path and its kind, if it was opened by a path.
+    pub(super) fn file(&mut self) -> Option<(&Path, &mut IndexKind)> {
+        match &mut self.content {
+            Content::Found(kind) if self.is_on_disk => Some((Path::new(&self.name), kind)),
+            _ => None,
+        }
     }
 
     /// The names that the shards and the `.loc` file of a ZipNum set may have.

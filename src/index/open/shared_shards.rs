@@ -23,10 +23,8 @@ pub(super) fn await_shared_shards(group: &mut [FoundIndex]) -> io::Result<()> {
     Ok(())
 }
 
-/// Drops the shards, since their summaries stand for them, and the blocks that a longer summary lists too.
-///
-/// With `keeps_summaries_whole`, a summary goes only if all of its blocks do.
-pub(super) fn drop_repeats(group: &mut Vec<FoundIndex>, keeps_summaries_whole: bool) {
+/// Drops the shards, since their summaries stand for them. Returns how often each name of a shard is mentioned.
+pub(crate) fn drop_shards(group: &mut Vec<FoundIndex>) -> HashMap<PathBuf, usize> {
     let mut mentions: HashMap<PathBuf, usize> = HashMap::new();
     for found in group.iter() {
         if let IndexKind::ZipNum(_, shards) = &found.kind {
@@ -34,6 +32,14 @@ pub(super) fn drop_repeats(group: &mut Vec<FoundIndex>, keeps_summaries_whole: b
         }
     }
     group.retain(|found| !mentions.contains_key(Path::new(&found.name)));
+    mentions
+}
+
+/// Drops the shards, and the blocks that a longer summary lists too.
+///
+/// With `keeps_summaries_whole`, a summary goes only if all of its blocks do.
+pub(super) fn drop_repeats(group: &mut Vec<FoundIndex>, keeps_summaries_whole: bool) {
+    let mut mentions = drop_shards(group);
     mentions.retain(|_, count| *count > 1);
     if mentions.is_empty() {
         return;

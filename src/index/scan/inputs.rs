@@ -1,7 +1,7 @@
 //! Opens the indexes of a scan a little before their turn, so that small files are inflated side by side.
 
 use super::Error;
-use crate::index::open::Stream;
+use crate::index::open::{Overlaps, Stream};
 use crate::index::{self, NamedIndex};
 use crate::read::{Cutter, Inflaters, PieceParser};
 use std::cell::Cell;
@@ -31,6 +31,7 @@ pub(super) struct Opened<'a> {
 pub(super) struct Inputs<'a, 'i> {
     indexes: std::iter::Fuse<Indexes<'a, 'i>>,
     opened: VecDeque<Result<Opened<'a>, Error>>,
+    overlaps: Overlaps,
     inflaters: Option<Inflaters>,
     piece_size: usize,
     /// The bytes that have been read of all indexes.
@@ -44,14 +45,24 @@ impl<'a, 'i: 'a> Inputs<'a, 'i> {
         piece_size: usize,
         bytes: &'a Cell<u64>,
     ) -> Self {
-        Self { indexes: indexes.fuse(), opened: VecDeque::new(), inflaters, piece_size, bytes }
+        Self {
+            indexes: indexes.fuse(),
+            opened: VecDeque::new(),
+            overlaps: Overlaps::default(),
+            inflaters,
+            piece_size,
+            bytes,
+        }
     }
 
     pub(super) fn next(&mut self) -> Option<Result<Opened<'a>, Error>> {
         let ahead = self.inflaters.as_ref().map_or(0, |it| it.pool.threads().min(MOST_AHEAD));
         while self.opened.len() <= ahead
-            && let Some(index) = self.indexes.next()
+            && let Some(mut index) = self.indexes.next()
         {
+            if index.as_mut().is_ok_and(|index| !self.overlaps.admit(index)) {
+                continue;
+            }
             self.opened.push_back(index.map_err(Error::Skipped).and_then(|index| self.open(index)));
         }
         self.opened.pop_front()

@@ -16,6 +16,7 @@ const BUDGET: usize = 16;
 ///
 /// It takes what an [`Opener`](index::Opener) opens. The records, line numbers and errors are those that a
 /// [`Reader`](crate::Reader) gives, and where one batch ends does not depend on the number of threads.
+/// A block of a ZipNum set is read once, also if its shard is among the indexes.
 ///
 /// ```
 /// use cdxkit::index::Opener;

@@ -8,7 +8,7 @@ use super::results::Search;
 use crate::Limits;
 use crate::cdx::Legend;
 use crate::index::Error;
-use crate::index::open::{Catalog, FoundIndex};
+use crate::index::open::{Catalog, FoundIndex, drop_shards, is_fault_of_content};
 use crate::source::{FilePool, Hold, Paused, Source, Storage, Wacz};
 use crate::surt::Profile;
 use std::fmt;
@@ -127,8 +127,8 @@ impl Index {
         Arc::ptr_eq(&self.0, &other.0)
     }
 
-    /// Why each file of a folder that cannot be searched was refused, and each shard that a `.loc` file names and its
-    /// summary does not. Every search reports them too.
+    /// Why each file of a folder or a WACZ that cannot be searched was refused, and each shard that a `.loc` file
+    /// names and its summary does not. Every search reports them too.
     pub fn skipped(&self) -> &[Error] {
         &self.0.skipped
     }
@@ -267,21 +267,24 @@ impl Build {
                 Input::Stored(name, storage) => catalog.add_stored(name, storage.clone())?,
             }
         }
+        // Names in different storages may be alike by chance, but paths that are alike are one file.
+        if inputs.len() > 1 && inputs.iter().all(|input| matches!(input, Input::Path(_))) {
+            drop_shards(&mut catalog.found);
+        }
         self.waiting.extend(catalog.found.drain(..).rev());
         while let Some(found) = self.waiting.pop() {
-            let is_in_folder = found.is_in_folder;
+            let (is_in_folder, has_siblings) = (found.is_in_folder, found.has_siblings);
             let opened = SortedFile::open(found, &mut self.settings).map_err(|(error, found)| {
                 self.waiting.extend(found.filter(|_| error.would_block()).map(|found| *found));
                 error
             });
             // A file that is far from sorted would fail every search.
-            match self
-                .hold
-                .attempt(opened)
-                .and_then(|file| if is_in_folder { file.check_sample().map(|_| file) } else { Ok(file) })
-            {
+            match self.hold.attempt(opened).and_then(|file| {
+                if is_in_folder || has_siblings { file.check_sample().map(|_| file) } else { Ok(file) }
+            }) {
                 Ok(file) => self.files.push(Arc::new(file)),
                 Err(error) if is_in_folder && !error.would_block() => catalog.skipped.push(error),
+                Err(error) if has_siblings && is_fault_of_content(&error) => catalog.skipped.push(error),
                 Err(error) => return Err(error),
             }
         }

@@ -1,6 +1,7 @@
 //! The indexes of all inputs, in turn.
 
 use super::input::Input;
+use crate::index::open::Overlaps;
 use crate::index::{self, Indexes, NamedIndex, Opener};
 use std::path::PathBuf;
 
@@ -14,7 +15,8 @@ pub(super) enum Queued<'a> {
 
 /// Opens each input when the indexes before it have been taken.
 pub(super) fn queue<'a>(inputs: impl Iterator<Item = Input<'a>>, opener: Opener) -> impl Iterator<Item = Queued<'a>> {
-    inputs.flat_map(move |input| {
+    let mut overlaps = Overlaps::default();
+    let all = inputs.flat_map(move |input| {
         let path = input.path().map(PathBuf::from);
         let (indexes, failure) = match input.open(&opener) {
             Ok(indexes) => (indexes, None),
@@ -23,5 +25,9 @@ pub(super) fn queue<'a>(inputs: impl Iterator<Item = Input<'a>>, opener: Opener)
         indexes
             .map(move |index| index.map_or_else(Queued::Skipped, |it| Queued::Index(Box::new(it), path.clone())))
             .chain(failure)
+    });
+    all.filter_map(move |mut queued| match &mut queued {
+        Queued::Index(index, _) => overlaps.admit(index).then_some(queued),
+        _ => Some(queued),
     })
 }

@@ -28,7 +28,7 @@ pub enum Event<'a> {
         /// What `records` will be at the end.
         total: u64,
     },
-    /// A refused file of a folder is left out, or a part of a ZipNum shard that no summary lists.
+    /// A refused file of a folder or a WACZ is left out, or a part of a ZipNum shard that no summary lists.
     #[non_exhaustive]
     Skipped {
         /// Which file, and why.

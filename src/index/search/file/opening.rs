@@ -59,8 +59,9 @@ impl SortedFile {
             Container::ZipNum(set) => Some(IndexKind::ZipNum(set.summary, set.shards)),
             Container::Plain(_) => lines,
         };
-        let (name, is_in_folder, package) = (file.name, found.is_in_folder, found.package);
-        Err((error, kind.map(|kind| Box::new(FoundIndex { name, kind, is_in_folder, package }))))
+        let (name, package) = (file.name, found.package);
+        let (is_in_folder, has_siblings) = (found.is_in_folder, found.has_siblings);
+        Err((error, kind.map(|kind| Box::new(FoundIndex { name, kind, is_in_folder, has_siblings, package }))))
     }
 
     /// Samples the file, and sorts it if need be. It has taken `loaded` bytes of the index's room so far.
