@@ -83,7 +83,10 @@ fn an_odd_date_is_read_with_its_zone_or_reported() {
     for date in ["2024-01-02T05:04:05+0200", "2024-01-01 20:04:05 -07", "20240102T030405Z", "2024/1/2 3:04:05 GMT"] {
         assert_eq!(time(date).as_deref(), Some("20240102030405"), "{date}");
     }
-    for date in ["2024-294T06:45:43Z", "2024-01-02 03:04:05 PM", "2024-01-02T03:04:05 EST"] {
+    for date in ["2024-03-66T08:43:19Z", "2024-03-066T00:43:19-0800"] {
+        assert_eq!(time(date).as_deref(), Some("20240306084319"), "{date}");
+    }
+    for date in ["2024-04-066T08:43:19Z", "2024-294T06:45:43Z", "2024-01-02 03:04:05 PM", "2024-01-02T03:04:05 EST"] {
         assert_eq!(time(date), None, "{date}");
     }
     // Days of the year, a Unix time, a fraction of a minute, and a zone that cannot be applied.

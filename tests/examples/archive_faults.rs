@@ -155,7 +155,7 @@ fn odd_and_damaged_archives_give_their_lines() {
         ("no-line-ends-between-records/crawl.warc", &[], 0, 4, "/sgpnyqy/3"),
         ("rest-of-file-dropped/crawl.warc", &[], 1, 4, "/nvjskju/4"),
         ("metadata-without-target/crawl.warc.gz", &[], 0, 1, "/xusu"),
-        ("day-of-year-date/day-of-year.warc.gz", &[], 1, 0, "no readable date"),
+        ("day-of-year-date/day-of-year.warc.gz", &[], 0, 1, " 20111021134543 "),
         ("arc-head-one-byte-long/long-head.arc", &[], 1, 1, "\"http://example.org/qfsjflk\""),
         ("arc-18-digit-date/18-digit-date.arc.gz", &[], 0, 3, "/qmtcrlv 20150927042337"),
         ("arc-hex-for-date/hex-for-date.arc.gz", &[], 1, 2, "/qcpmbnb"),

@@ -6,10 +6,26 @@ use crate::value::{Timestamp, number};
 /// guessed at. An impossible one, such as 30 February, is kept only if an index can hold its very digits: with
 /// another count of them it is more likely a Unix time or has a day of the year.
 pub(super) fn parse(text: &str) -> Option<Timestamp> {
+    let in_month = with_day_of_month(text);
+    let text = in_month.as_deref().unwrap_or(text);
     let date = Timestamp::parse_form(text.as_bytes()).or_else(|| Timestamp::parse_form(respell(text)?.as_bytes()))?;
     let has_half_a_number = matches!(text.len(), 5 | 7 | 9 | 11 | 13) && number::is_digits(text.as_bytes());
     let has_fourteen_digits = || text.bytes().filter(u8::is_ascii_digit).count() == 14;
     (!has_half_a_number && (date.is_possible() || has_fourteen_digits())).then_some(date)
+}
+
+/// Mends `2009-03-65T…`, which Java's pattern `yyyy-MM-DD` gives. The month has to confirm the day of the year.
+#[inline]
+fn with_day_of_month(text: &str) -> Option<String> {
+    let day = match text.as_bytes().get(7..)? {
+        [b'-', b'3'..=b'9', _, b'T' | b' ', ..] => text.get(8..10).filter(|day| *day > "31")?,
+        [b'-', _, _, _, b'T' | b' ', ..] => text.get(8..11)?,
+        _ => return None,
+    };
+    let days_before = number::parse(day.as_bytes())?.checked_sub(1)? as i64;
+    let new_year = Timestamp::parse_form(text.get(..4)?.as_bytes())?.unix_seconds();
+    let date = Timestamp::from_unix_seconds(new_year + days_before * 86_400).ok()?.to_w3cdtf().to_string();
+    date.starts_with(&text[..8]).then(|| format!("{}{}", &date[..10], &text[8 + day.len()..]))
 }
 
 /// The date in W3CDTF.
