@@ -268,3 +268,24 @@ fn a_length_that_reaches_a_blank_line_of_the_next_record_is_refused_by_a_fetch_t
         assert!(payload(&holding(archive), 0).unwrap_err().to_string().contains("Content-Length"));
     }
 }
+
+#[test]
+fn an_arc_line_that_is_cut_inside_its_host_does_not_join_the_next_url() {
+    let [first, next] = ["1", "http://a.example/?b=http://c.example/"].map(|path| arc(&format!("{URL}{path}"), "a"));
+    assert_eq!(urls(&[&first[..], &next].concat()).1, 0);
+    let next = arc(&format!("{URL}3"), "a");
+    for end in "http://e".len()..URL.len() {
+        let archive = [&first, &URL.as_bytes()[..end], &next].concat();
+        assert_eq!(urls(&archive), (vec!["1".into(), "3".into()], 1), "{end}");
+    }
+}
+
+#[test]
+fn padding_in_place_of_the_line_ends_costs_no_record() {
+    let record = Warc::response(URL, "a").bytes();
+    let padded = [&record[..record.len() - 4], b"\0\0"].concat();
+    for store in [gzip, <[u8]>::to_vec] {
+        assert_eq!(urls(&store(&padded).repeat(2)).0.len(), 2);
+        assert_eq!(urls(&store(&Warc::response(URL, "a\0\0").misstated(-2).bytes())), (vec![], 1));
+    }
+}

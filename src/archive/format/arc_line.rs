@@ -43,7 +43,7 @@ pub(super) fn parse(line: &[u8], fields: &mut Headers) -> Result<(), ErrorKind> 
     let text = header_fields::decode(line);
     let words = Vec::from_iter(text.trim_end().split(' '));
     let (length, words) = words.split_last().filter(|_| may_open(line)).ok_or(ErrorKind::NoRecord)?;
-    if runs_into_next(words) {
+    if runs_into_next(words) || words.first().is_some_and(|url| has_url_in_host(url)) {
         return Err(ErrorKind::Truncated);
     }
     let date = date_column(words).ok_or(ErrorKind::NoRecord)?;
@@ -71,6 +71,14 @@ fn runs_into_next(words: &[&str]) -> bool {
     let has_url = |word: &str| USUAL_SCHEMES.iter().any(|scheme| word.contains(scheme));
     words.get(1).is_some_and(|address| address.starts_with(|it: char| it.is_ascii_digit()) || is_address(address))
         && words[1..].windows(3).any(|next| is_date(next[2]) && is_address(next[1]) && has_url(next[0]))
+}
+
+/// Whether the URL was cut short before its path, and the next record's follows. A path may soundly hold a URL.
+fn has_url_in_host(url: &str) -> bool {
+    let rest = url.strip_prefix("http:").or_else(|| url.strip_prefix("https:")).unwrap_or_default();
+    let rest = rest.trim_start_matches('/');
+    let (host, path) = rest.split_at(rest.find(['/', '?', '#']).unwrap_or(0));
+    path.starts_with("//") && (host.ends_with("http:") || host.ends_with("https:"))
 }
 
 /// Whether a line ends as a header does, whatever has become of its start.

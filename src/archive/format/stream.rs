@@ -273,10 +273,9 @@ impl<R: Read> Stream<R> {
             splits_line_end: self.last == b'\r' && matches!(&self.data()[..blanks], b"\n" | b"\n\r\n") && !is_arc,
         };
         let has_line_end = self.data()[..blanks].contains(&b'\n');
-        let gap = match has_line_end && self.data().len() > blanks {
-            true => self.run(is_padding)?,
-            false => blanks,
-        };
+        let padded = if self.data().len() > blanks { self.run(is_padding)? } else { blanks };
+        // Bytes before the first line end are rather what a short length has left of the content.
+        let gap = if has_line_end || !self.data()[..padded].contains(&b'\n') { padded } else { blanks };
         if self.is_compressed() {
             return self.finish_member(gap).map(|()| ending);
         }
