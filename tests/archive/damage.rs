@@ -289,3 +289,18 @@ fn padding_in_place_of_the_line_ends_costs_no_record() {
         assert_eq!(urls(&store(&Warc::response(URL, "a\0\0").misstated(-2).bytes())), (vec![], 1));
     }
 }
+
+#[test]
+fn a_digest_tells_a_length_that_is_off_by_line_ends_from_odd_line_ends() {
+    let stating = |body: &str| Warc::response(URL, body).with("WARC-Payload-Digest", sha1(body).as_str());
+    for store in [gzip, <[u8]>::to_vec] {
+        for (body, by) in [("page", 2), ("page", 4), ("page\n", -1)] {
+            let error = payload(&holding(store(&stating(body).misstated(by).bytes())), 0).unwrap_err();
+            assert!(error.to_string().contains("Content-Length"), "{by}");
+        }
+        let sound = stating("page\r\n").bytes();
+        for archive in [sound[..sound.len() - 2].to_vec(), [&sound[..], b"\r\n"].concat()] {
+            assert_eq!(payload(&holding(store(&archive)), 0).unwrap(), b"page\r\n");
+        }
+    }
+}

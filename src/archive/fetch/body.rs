@@ -1,5 +1,6 @@
 //! A record or its payload as a stream.
 
+use super::other_length::OtherLength;
 use super::read_ahead::ReadAhead;
 use super::stored::{SourceStream, Stored};
 use crate::archive::error::{Error, ErrorKind};
@@ -25,6 +26,7 @@ pub struct Body {
     is_checked: bool,
     /// Checking the end consumes a member's line ends, so a second check would not see this.
     has_wrong_length: bool,
+    other_length: Option<Box<OtherLength>>,
     /// The part of the payload that is given out, and how much of the payload has been passed.
     range: Range<u64>,
     position: u64,
@@ -44,6 +46,7 @@ impl Body {
             length: None,
             is_checked: false,
             has_wrong_length: false,
+            other_length: None,
             range,
             position: 0,
         };
@@ -102,12 +105,19 @@ impl Body {
             stream.consume(count);
             return Ok(true);
         }
-        let ending = stream.finish()?;
-        stream.check_overrun(self.record.header.content_length)?;
-        if self.is_payload {
-            self.has_wrong_length |= ending.check(|| self.record.excess()).is_err();
-        } else {
-            self.around.extend(stream.ending());
+        if self.other_length.is_none() && !self.has_wrong_length {
+            let ending = stream.finish()?;
+            stream.check_overrun(self.record.header.content_length)?;
+            if !self.is_payload {
+                self.around.extend(stream.ending());
+            } else if ending.check(|| self.record.excess()).is_err() {
+                self.has_wrong_length = true;
+            } else if self.chunks.is_none() {
+                self.other_length = OtherLength::of(&self.record, ending).map(Box::new);
+            }
+        }
+        if let Some(other_length) = &mut self.other_length {
+            self.has_wrong_length = other_length.fits(&self.record)?;
         }
         if self.has_wrong_length {
             return Err(ErrorKind::WrongLength);

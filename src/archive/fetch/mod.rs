@@ -6,6 +6,7 @@ mod candidates;
 pub(super) mod decoded;
 pub(super) mod fetched;
 mod identity;
+mod other_length;
 mod read_ahead;
 mod reference;
 pub(super) mod replay;

@@ -38,6 +38,9 @@ pub(in crate::archive) struct Ending {
     lacking: i64,
     /// The content ends between a CR and its LF.
     splits_line_end: bool,
+    /// The last byte of the content, and the first of the line ends.
+    last: u8,
+    start: [u8; 4],
 }
 
 impl Ending {
@@ -47,6 +50,16 @@ impl Ending {
         match self.lacking != 0 && excess().map_or(self.splits_line_end, |excess| self.is_explained_by(excess)) {
             true => Err(ErrorKind::WrongLength),
             false => Ok(()),
+        }
+    }
+
+    /// If a length that is off by a few bytes would give these line ends: how many bytes the content would have to
+    /// lose, and which it would have to gain.
+    pub(in crate::archive) fn correction(&self) -> Option<(u64, &[u8])> {
+        match self.lacking {
+            1.. if matches!(self.last, b'\r' | b'\n') => Some((self.lacking.unsigned_abs(), &[])),
+            -4..=-1 => Some((0, &self.start[..self.lacking.unsigned_abs() as usize])),
+            _ => None,
         }
     }
 
@@ -271,6 +284,8 @@ impl<R: Read> Stream<R> {
         let ending = Ending {
             lacking: expected.len() as i64 - blanks as i64,
             splits_line_end: self.last == b'\r' && matches!(&self.data()[..blanks], b"\n" | b"\n\r\n") && !is_arc,
+            last: self.last,
+            start: std::array::from_fn(|at| self.data().get(at).copied().unwrap_or_default()),
         };
         let has_line_end = self.data()[..blanks].contains(&b'\n');
         let padded = if self.data().len() > blanks { self.run(is_padding)? } else { blanks };
