@@ -127,15 +127,17 @@ fn note_missing_bytes(record: &Fetched) {
     let field = |name| http.headers().get(name);
     let Ok(length) = record.payload_length() else { return };
     let whole = format!("bytes 0-{}/{length}", length.saturating_sub(1));
-    // A crawler may have decoded the body and kept its headers.
-    let is_coded = field("Content-Encoding").or(field("Transfer-Encoding")).is_some();
-    let stated = field("Content-Length").and_then(|text| text.parse::<u64>().ok()).filter(|_| !is_coded);
+    // A crawler may have decoded the body and kept its headers. Decoding makes no body much shorter.
+    let is_explained = |stated: u64| {
+        field("Transfer-Encoding").is_some() || (field("Content-Encoding").is_some() && stated / 2 <= length.max(64))
+    };
+    let stated = field("Content-Length").and_then(|text| text.parse().ok()).filter(|&stated| !is_explained(stated));
     match (http.status(), stated) {
         (Some(304), _) => common::note("note: the capture has the status 304, and does not hold the page"),
         (Some(206), _) if field("Content-Range") != Some(&whole) => {
             common::note("note: the capture has the status 206, and holds only a part of the page")
         }
-        (_, Some(stated)) if length < stated => {
+        (_, Some(stated)) if length != stated => {
             common::note(format_args!("note: the payload has {length} bytes, but its Content-Length is {stated}"))
         }
         _ => {}

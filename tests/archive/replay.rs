@@ -211,3 +211,23 @@ fn a_redirect_to_itself_is_the_record_if_there_is_no_other_and_comes_from_its_ow
     assert_eq!(read(replay.record().unwrap().unwrap().raw()).unwrap(), redirect);
     assert!(replay.passed_over().is_empty());
 }
+
+#[test]
+fn an_encoded_body_that_is_cut_to_its_first_bytes_is_not_taken_for_text() {
+    let sized = |coding, length| format!("{coding}\r\nContent-Length: {length}");
+    for (coding, start) in [("gzip", &b"\x1F"[..]), ("zstd", b"(\xB5"), ("deflate", b"x\xDA")] {
+        assert!(decoded(coding, start).is_err(), "{coding}");
+    }
+    for coding in ["gzip", "deflate", "br", "zstd"] {
+        assert!(decoded(&sized(coding, 500), b"KLJ").is_err(), "{coding}");
+        assert_eq!(decoded(&sized(coding, 500), b"").unwrap(), b"");
+        assert_eq!(decoded(&sized(coding, 22), b"ok").unwrap(), b"ok");
+    }
+}
+
+#[test]
+fn a_coding_may_have_parameters() {
+    let coding = "gzip;q=1.0\r\nTransfer-Encoding: chunked; a=b";
+    let body = [format!("{:x}\r\n", gzip(b"page").len()).as_bytes(), &gzip(b"page"), b"\r\n0\r\n\r\n"].concat();
+    assert_eq!(decoded(coding, &body).unwrap(), b"page");
+}

@@ -106,6 +106,8 @@ fn fetch_notes_a_capture_that_is_not_the_whole_page_or_is_of_another_url() {
         (answer("206 Partial\r\nContent-Range: bytes 0-2/3"), ""),
         (answer("200 OK\r\nContent-Length: 100"), "3 bytes, but its Content-Length is 100"),
         (answer("200 OK\r\nContent-Length: 100\r\nContent-Encoding: gzip"), ""),
+        (answer("200 OK\r\nContent-Length: 900\r\nContent-Encoding: gzip"), "its Content-Length is 900"),
+        (answer("200 OK\r\nContent-Length: 1"), "3 bytes, but its Content-Length is 1"),
         (answer("200 OK").with("WARC-Truncated", "time"), "truncated the capture: time"),
         (Warc::response("http://a.org/B", "abc"), "is of http://a.org/B"),
         (Warc::response("https://www.a.org/b/", "abc"), ""),

@@ -10,6 +10,8 @@ use std::fmt;
 use std::io::{self, Read};
 
 const MAX_CODINGS: usize = 4;
+/// By how many bytes a coding can make a short body longer. A crawler that decodes it may keep its `Content-Length`.
+const MAX_OVERHEAD: i64 = 32;
 
 /// A payload without its `Content-Encoding`, from [`Fetched::decoded_payload`](crate::archive::Fetched::decoded_payload).
 ///
@@ -25,9 +27,10 @@ impl Decoded {
             return Err(body.error(ErrorKind::UnsupportedCoding { coding: codings.join(", ") }));
         }
         let (location, limits) = (body.record.place.location.clone(), body.record.place.limits);
+        let is_cut = body.record.excess().is_some_and(|excess| excess < -MAX_OVERHEAD * codings.len() as i64);
         Ok(codings.into_iter().rfold(Self(Box::new(body)), |inner, coding| {
             let (input, location, out) = (Input::new(inner, u64::MAX), location.clone(), Buffer::default());
-            Self(Box::new(Layer { input, coding, location, limits, decoder: None, out, given: 0 }))
+            Self(Box::new(Layer { input, coding, is_cut, location, limits, decoder: None, out, given: 0 }))
         }))
     }
 }
@@ -48,6 +51,7 @@ impl fmt::Debug for Decoded {
 struct Layer {
     input: Input<Decoded>,
     coding: String,
+    is_cut: bool,
     location: Location<'static>,
     limits: Limits,
     decoder: Option<Decoder>,
@@ -61,7 +65,12 @@ impl Layer {
             Some(decoder) => decoder,
             None => {
                 let start = self.input.peek(PROBE)?;
-                self.decoder.insert(Decoder::choose(&self.coding, &start[..start.len().min(PROBE)], self.limits)?)
+                self.decoder.insert(Decoder::choose(
+                    &self.coding,
+                    &start[..start.len().min(PROBE)],
+                    self.is_cut,
+                    self.limits,
+                )?)
             }
         };
         while self.out.data().is_empty() && decoder.more(&mut self.input, &mut self.out, self.limits)? {}

@@ -12,6 +12,8 @@ use std::io::Read;
 
 /// How much of a body is looked at to tell whether it is encoded.
 pub(in crate::archive) const PROBE: usize = 4 << 10;
+/// How many printable bytes are text in any character set, and hardly ever the start of a compressed stream.
+const SHORTEST_TEXT: usize = 64;
 
 #[cfg(feature = "brotli")]
 type BrotliState = brotli_decompressor::BrotliState<StandardAlloc, StandardAlloc, StandardAlloc>;
@@ -35,8 +37,13 @@ pub(in crate::archive) enum Decoder {
 }
 
 impl Decoder {
-    /// The decoder of a body that claims `coding` and begins with `start`.
-    pub(in crate::archive) fn choose(coding: &str, start: &[u8], limits: Limits) -> Result<Self, ErrorKind> {
+    /// The decoder of a body that claims `coding` and begins with `start`. `is_cut` if it is known to lack its end.
+    pub(in crate::archive) fn choose(
+        coding: &str,
+        start: &[u8],
+        is_cut: bool,
+        limits: Limits,
+    ) -> Result<Self, ErrorKind> {
         let is_zlib =
             matches!(*start, [a, b, ..] if a & 0x8F == 8 && b & 0x20 == 0 && u16::from_be_bytes([a, b]) % 31 == 0);
         let deflate = || Self::Deflate { inflater: Decompress::new(is_zlib), is_zlib };
@@ -49,7 +56,10 @@ impl Decoder {
             }
             _ => Err(ErrorKind::UnsupportedCoding { coding: coding.into() }),
         };
+        // A few bytes of any coding may look like text. Whatever they are, they are not the page.
+        let is_stump = is_cut && !start.is_empty() && start.len() < SHORTEST_TEXT && looks_plain(start);
         match coding {
+            "gzip" | "x-gzip" | "deflate" | "br" | "zstd" if is_stump => Err(ErrorKind::BrokenEncoding),
             "gzip" | "x-gzip" | "deflate" if start.starts_with(gzip::MAGIC) => Ok(Self::Gzip(Member::new())),
             "zstd" if zstd::is_frame(start) => Ok(Self::Zstd(Box::new(Frame::new(limits)))),
             "gzip" | "x-gzip" if resembles(start, gzip::MAGIC) => Err(ErrorKind::BrokenEncoding),
@@ -164,16 +174,18 @@ fn advance(
     if goes_on && taken + given == 0 { Err(ErrorKind::Truncated) } else { Ok(goes_on) }
 }
 
-/// Whether `start` has the magic number but for one byte, which is taken for damage.
+/// Whether `start` has the magic number but for one byte, or ends inside it. That is taken for damage.
 fn resembles(start: &[u8], magic: &[u8]) -> bool {
-    start.iter().zip(magic).filter(|(own, other)| own == other).count() + 1 >= magic.len()
+    (magic.starts_with(start) && !looks_plain(start))
+        || start.iter().zip(magic).filter(|(own, other)| own == other).count() + 1 >= magic.len()
 }
 
 /// Whether a body begins as text or as a common binary format, which compressed bytes hardly ever do.
 fn looks_plain(start: &[u8]) -> bool {
     const FORMATS: [&[u8]; 7] = [b"\x89PNG", b"\xFF\xD8\xFF", b"GIF8", b"%PDF", b"RIFF", b"wOF", b"PK\x03\x04"];
     const UTF_16: [&[u8]; 2] = [b"\xFF\xFE", b"\xFE\xFF"];
-    let is_utf8 = str::from_utf8(start).err().is_none_or(|error| error.error_len().is_none());
+    let is_utf8 = str::from_utf8(start).is_ok();
     FORMATS.iter().chain(&UTF_16).any(|magic| start.starts_with(magic))
-        || (start.iter().all(|byte| *byte >= b' ' || byte.is_ascii_whitespace()) && (is_utf8 || start.len() >= 64))
+        || (start.iter().all(|byte| *byte >= b' ' || byte.is_ascii_whitespace())
+            && (is_utf8 || start.len() >= SHORTEST_TEXT))
 }

@@ -28,9 +28,11 @@ impl Http {
         &self.0
     }
 
-    /// The codings that the fields of this name list, in lower case and in the order in which they were applied.
+    /// The codings that the fields of this name list, in the order in which they were applied. They are in lower
+    /// case and have no parameters.
     pub(in crate::archive) fn codings<'h>(&'h self, name: &'h str) -> impl Iterator<Item = String> {
-        let codings = self.0.all(name).flat_map(|value| value.split(',')).map(|it| it.trim().to_ascii_lowercase());
+        let codings = self.0.all(name).flat_map(|value| value.split(','));
+        let codings = codings.map(|it| it.split(';').next().unwrap_or(it).trim().to_ascii_lowercase());
         codings.filter(|coding| !matches!(&**coding, "" | "identity"))
     }
 
