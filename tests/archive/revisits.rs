@@ -4,7 +4,7 @@ use crate::support::archive::*;
 use cdxkit::archive::{Archives, Error, ErrorKind, Indexer};
 use cdxkit::source::{Deferred, Wanted};
 use cdxkit::surt::Profile;
-use cdxkit::value::Location;
+use cdxkit::value::{Algorithm, Digest, Location};
 use cdxkit::{Format, Index, IndexBuilder, Query};
 
 const OTHER: &str = "http://example.com/other";
@@ -197,4 +197,57 @@ fn the_named_record_is_the_original_though_its_digest_is_of_its_chunks() {
     let original = Warc::new("response", URL, http(CHUNKED, CHUNKS)).with("WARC-Record-ID", "<urn:a>");
     let revisit = revisit_of("hello world").with("WARC-Refers-To", "<urn:a>");
     assert_eq!(resolved(&[original, revisit]).unwrap(), "hello world");
+}
+
+#[test]
+fn the_named_date_is_the_original_though_its_digest_is_of_its_chunks() {
+    let original = || Warc::new("response", URL, http(CHUNKED, CHUNKS));
+    assert_eq!(resolved(&[original(), revisit_of("hello world").with(REFERS_TO_DATE, THEN)]).unwrap(), "hello world");
+    assert!(resolved(&[original(), revisit_of("other").with(REFERS_TO_DATE, THEN)]).is_err());
+}
+
+#[test]
+fn a_digest_of_another_algorithm_finds_the_payload_that_has_it() {
+    for wanted in ["one", "two"] {
+        let digest = Digest::compute(Algorithm::Sha256, wanted.as_bytes()).unwrap();
+        let revisit = || revisit().with("WARC-Payload-Digest", digest.as_str());
+        for revisit in [revisit(), revisit().with(REFERS_TO_DATE, THEN)] {
+            assert_eq!(resolved(&[Warc::response(URL, "one"), Warc::response(URL, "two"), revisit]).unwrap(), wanted);
+        }
+    }
+}
+
+#[test]
+fn a_digest_finds_its_payload_in_an_index_without_digests_over_a_deferred_source() {
+    let wanted = "one".repeat(100_000);
+    let archive = plain(&[Warc::response(URL, "two"), Warc::response(URL, &wanted), revisit_of(&wanted)]);
+    let index = index_of(&lines(Indexer::new(), "N b a V g".parse().unwrap(), &archive));
+    let source = Deferred::new("a", archive.len() as u64);
+    let mut replay = Archives::new(Counted::new(source.clone()).storage()).replay(&index, URL, None);
+    let response = loop {
+        match replay.response().map_err(|error| error.wanted().unwrap().range()) {
+            Ok(response) => break response.unwrap(),
+            Err(range) => source.supply(range.start, &archive[range.start as usize..range.end as usize]),
+        }
+    };
+    assert!(replay.passed_over().is_empty());
+    assert_eq!(response.stored().payload_length().unwrap(), wanted.len() as u64);
+}
+
+#[test]
+fn the_date_that_fits_in_every_digit_goes_before_others_of_its_second() {
+    let dates = [THEN, "2024-01-02T03:04:05.123111Z", "2024-01-02T03:04:05.123456Z"];
+    for named in dates {
+        let mut records = Vec::from_iter(dates.map(|date| Warc::response(URL, date).with(DATE, date)));
+        records.push(revisit().with(REFERS_TO_DATE, named));
+        assert_eq!(resolved(&records).unwrap(), named);
+    }
+}
+
+#[test]
+fn not_modified_does_not_stand_for_an_error_page_behind_a_revisit_with_no_head() {
+    let missing = Warc::new("response", URL, "HTTP/1.1 404 Not Found\r\n\r\ngone").with(DATE, "2020-01-01T00:00:00Z");
+    let again = Warc::new("revisit", URL, "").with("WARC-Payload-Digest", sha1("gone").as_str());
+    let records = [missing, Warc::response(URL, "page"), again.with(DATE, "2025-01-01T00:00:00Z"), not_modified()];
+    assert_eq!(resolved(&records).unwrap(), "page");
 }

@@ -34,6 +34,13 @@ pub(super) enum Rule {
     Id {
         is_thorough: bool,
     },
+    /// A whole page of the very URL whose date is the named one in every digit.
+    Instant,
+    /// One whose payload proves to have the digest, though its line does not say so. With `is_named`, only of the very
+    /// URL at the date.
+    Payload {
+        is_named: bool,
+    },
     /// One at the date. With `is_exact`, only of the very URL: a redirect and its target often share a key and a second.
     Date {
         is_exact: bool,
@@ -70,6 +77,25 @@ impl Outcome {
         let is_resource = record.record_type() == Some(RecordType::Resource);
         let is_success = record.http().is_none_or(|http| self.admits_status(http.status()) && !http.is_partial());
         self == Self::Any || (is_success && !(is_resource && self == Self::Page))
+    }
+}
+
+impl Rule {
+    /// How many records one search may fetch in vain.
+    pub(super) fn max_misses(self) -> usize {
+        match self {
+            Self::Id { .. } => 256,
+            Self::Payload { .. } => 64,
+            _ => usize::MAX,
+        }
+    }
+
+    /// Whether the original that a revisit has led to will do. Only it tells the status of a revisit with no head.
+    pub(super) fn admits_end(self, record: &Fetched) -> bool {
+        match self {
+            Self::Latest { .. } => Outcome::Success.admits(record),
+            _ => true,
+        }
     }
 }
 
@@ -116,6 +142,9 @@ impl Reference {
         if self.id.is_some() {
             add(&wide, Rule::Id { is_thorough: false });
         }
+        if self.date.is_some() {
+            add(&named, if has_digest { Rule::Payload { is_named: true } } else { Rule::Instant });
+        }
         for is_exact in [true, false] {
             if self.date.is_some() {
                 if !has_digest {
@@ -135,6 +164,9 @@ impl Reference {
         // The date may be off, or one digest may be of the body with its chunks and the other not.
         if self.id.is_some() && (self.date.is_some() || has_digest) {
             add(&wide, Rule::Id { is_thorough: true });
+        }
+        if has_digest {
+            add(&wide, Rule::Payload { is_named: false });
         }
         steps
     }
@@ -169,8 +201,9 @@ impl Reference {
     /// The query, within the times that the rule allows.
     fn narrow(&self, query: &Query, rule: Rule) -> Query {
         match (rule, self.date.map(whole_second), self.own_time.map(whole_second)) {
-            (Rule::Id { is_thorough: false } | Rule::Date { .. }, Some(date), _) => query.clone().from(date).to(date),
+            (Rule::Id { is_thorough: true } | Rule::Payload { is_named: false } | Rule::Digest, ..) => query.clone(),
             (Rule::Latest { .. }, _, Some(time)) => query.clone().to(time).reverse(),
+            (_, Some(date), _) => query.clone().from(date).to(date),
             _ => query.clone(),
         }
     }
@@ -178,7 +211,7 @@ impl Reference {
     /// Whether nothing but its time and outcome speaks for a line. The next such line may be of another page, so only
     /// a copy can stand in for the first.
     pub(super) fn goes_by_time(&self, rule: Rule) -> bool {
-        matches!(rule, Rule::Latest { .. } | Rule::Date { .. }) && self.digests.is_empty()
+        matches!(rule, Rule::Latest { .. } | Rule::Date { .. } | Rule::Instant) && self.digests.is_empty()
     }
 
     /// Takes the line for the original, so that its digest finds the copies.
@@ -202,19 +235,31 @@ impl Reference {
             Rule::Date { is_exact, outcome } | Rule::Latest { is_exact, outcome } => {
                 has_url(is_exact) && outcome.admits_status(line.status()) && !self.is_contradicted_by(digest)
             }
+            Rule::Instant => has_url(true) && Outcome::Page.admits_status(line.status()),
+            Rule::Payload { .. } if line.record_type() == RecordType::Revisit => false,
+            Rule::Payload { is_named: true } => has_url(true),
+            Rule::Payload { is_named: false } => !self.is_settled_by(digest),
             Rule::Digest => digest.is_some_and(|it| self.has_digest(it)) && line.record_type() != RecordType::Revisit,
         }
     }
 
     /// Whether the record of an admitted line is the original, or a revisit that leads to it.
-    pub(super) fn admits_record(&self, rule: Rule, record: &Fetched) -> bool {
+    ///
+    /// After the storage has wanted bytes, the same call goes on where it stopped.
+    pub(super) fn admits_record(&self, rule: Rule, record: &Fetched) -> Result<bool, Error> {
         let id = record.headers().get("WARC-Record-ID");
         let may_hold_page = matches!(record.header().kind(), "response" | "resource" | "revisit");
-        match rule {
+        let is_other_id = self.id.is_some() && id.is_some();
+        Ok(match rule {
             _ if !may_hold_page => false,
+            Rule::Instant => {
+                let instants = record.timestamp().zip(self.date).map(|(own, named)| (own.instant(), named.instant()));
+                !is_other_id && instants.is_some_and(|(own, named)| own == named) && Outcome::Page.admits(record)
+            }
+            Rule::Payload { .. } => record.header().kind() != "revisit" && self.is_payload_of(record)?,
             Rule::Id { .. } => id.is_some_and(|id| self.has_id(id)),
             Rule::Date { outcome, .. } => {
-                let is_other_record = self.id.is_some() && id.is_some() && self.digests.is_empty();
+                let is_other_record = is_other_id && self.digests.is_empty();
                 // An index may have no digests.
                 let stated = record.headers().get(PAYLOAD_DIGEST).filter(|_| record.digest.is_none());
                 !is_other_record
@@ -232,7 +277,27 @@ impl Reference {
                     && order_in_second(record.timestamp(), self.own_time).is_none_or(Ordering::is_le)
                     && outcome.admits(record)
             }
+        })
+    }
+
+    /// Whether the record states the digest or has it. It is hashed unless another digest of it settles that.
+    fn is_payload_of(&self, record: &Fetched) -> Result<bool, Error> {
+        let stated = [record.digest.as_deref(), record.headers().get(PAYLOAD_DIGEST)];
+        if stated.iter().flatten().any(|digest| self.has_digest(digest)) {
+            return Ok(true);
         }
+        // One of the two digests may be of the body with its chunks.
+        let may_be_chunked = record.http().is_some_and(|http| http.codings("Transfer-Encoding").next().is_some());
+        let is_open = may_be_chunked || !stated.iter().any(|digest| self.is_settled_by(*digest));
+        match self.digests.iter().find_map(|it| Digest::parse(it)).filter(|_| is_open).map(|it| record.verify(&it)) {
+            Some(Err(error)) if error.is_failure() => Err(error),
+            verified => Ok(matches!(verified, Some(Ok(true)))),
+        }
+    }
+
+    /// Whether the digest can be compared with the revisit's.
+    fn is_settled_by(&self, digest: Option<&str>) -> bool {
+        digest.is_some_and(|it| self.has_digest(it)) || self.is_contradicted_by(digest)
     }
 
     fn has_id(&self, id: &str) -> bool {

@@ -12,8 +12,6 @@ use std::collections::VecDeque;
 
 /// How many revisits are followed for one original.
 const MAX_CHAIN: usize = 16;
-/// How many records one search fetches to look for an ID that the index does not have.
-const MAX_ID_FETCHES: usize = 256;
 
 impl Archives {
     /// The record that holds the payload of a revisit, or `None` if `record` is no revisit.
@@ -71,8 +69,13 @@ struct Link {
     /// The searches that are left. The first one is under way.
     steps: VecDeque<(Query, Rule)>,
     search: Option<Search>,
-    /// A line whose record has yet to be fetched.
+    /// A line that has yet to be judged, and its record once that is fetched.
     line: Option<Record<'static>>,
+    record: Option<Fetched>,
+    /// The line that was last given for its time alone. If it fails, only a copy of it may follow.
+    taken: Option<Record<'static>>,
+    /// The record that was last given has no head, and so has the status of its original.
+    lacks_status: bool,
     /// How many records this search has fetched in vain.
     misses: usize,
 }
@@ -92,7 +95,12 @@ impl Originals {
                 Ok(Some(record)) => {
                     self.seen.push(record.location().clone());
                     if record.record_type() != Some(RecordType::Revisit) {
-                        return Ok(record);
+                        let Some(at) = self.chain.iter().position(|link| link.refuses(&record)) else {
+                            return Ok(record);
+                        };
+                        self.chain.truncate(at + 1);
+                        self.chain[at].taken = None;
+                        continue;
                     }
                     match Link::of(&record) {
                         Ok(link) => self.chain.extend((self.seen.len() <= MAX_CHAIN + 1).then_some(link)),
@@ -115,11 +123,24 @@ impl Originals {
 impl Link {
     fn of(revisit: &Fetched) -> Result<Self, Error> {
         let (location, reference) = (revisit.location().clone(), Reference::of(revisit)?);
-        Ok(Self { location, steps: reference.steps(), reference, search: None, line: None, misses: 0 })
+        Ok(Self {
+            location,
+            steps: reference.steps(),
+            reference,
+            search: None,
+            line: None,
+            record: None,
+            taken: None,
+            lacks_status: false,
+            misses: 0,
+        })
     }
 
     /// The next record that the revisit may stand for.
     fn next(&mut self, archives: &Archives, index: &Index, seen: &[Location<'_>]) -> Result<Option<Fetched>, Error> {
+        if let Some(line) = self.taken.take() {
+            self.search_only_for_copies_of(&line);
+        }
         while let Some(&(_, rule)) = self.steps.front() {
             let Some(line) = self.line.take() else {
                 let is_new = |line: &Record<'_>| line.location().is_none_or(|location| !seen.contains(&location));
@@ -127,28 +148,48 @@ impl Link {
                     self.next_line(index)?.filter(|line| self.reference.admits_line(rule, line) && is_new(line));
                 continue;
             };
-            match archives.fetch(&line) {
+            match self.admitted_record(archives, &line, rule) {
                 Err(error) if error.wanted().is_some() => {
                     self.line = Some(line);
                     return Err(error);
                 }
-                Ok(record) if !self.reference.admits_record(rule, &record) => self.misses += 1,
+                Ok(None) => self.misses += 1,
                 fetched => {
-                    if self.reference.goes_by_time(rule) {
-                        self.search_only_for_copies_of(&line);
-                    }
-                    return fetched.map(Some);
+                    self.taken = self.reference.goes_by_time(rule).then_some(line);
+                    self.lacks_status = matches!(&fetched, Ok(Some(record)) if record.http().is_none());
+                    return fetched;
                 }
             }
         }
         Ok(None)
     }
 
+    fn admitted_record(
+        &mut self,
+        archives: &Archives,
+        line: &Record<'_>,
+        rule: Rule,
+    ) -> Result<Option<Fetched>, Error> {
+        let record = self.record.take().map_or_else(|| archives.fetch(line), Ok)?;
+        match self.reference.admits_record(rule, &record) {
+            Err(error) if error.wanted().is_some() => {
+                self.record = Some(record);
+                Err(error)
+            }
+            is_admitted => Ok(is_admitted?.then_some(record)),
+        }
+    }
+
+    /// Whether the original shows that what this search took for a success was none.
+    fn refuses(&self, original: &Fetched) -> bool {
+        self.lacks_status && self.steps.front().is_some_and(|(_, rule)| !rule.admits_end(original))
+    }
+
     /// The next line of the current search. At its end, or once it has failed, the next search takes its place.
     fn next_line(&mut self, index: &Index) -> Result<Option<Record<'static>>, Error> {
         let next = match (self.steps.front(), &mut self.search) {
             (None, _) => Ok(None),
-            (Some((_, Rule::Id { .. })), _) if self.misses >= MAX_ID_FETCHES => Ok(None),
+            (Some((_, rule)), _) if self.misses >= rule.max_misses() => Ok(None),
             (_, Some(search)) => search.next().transpose(),
             (Some((query, _)), None) => index.search(query).and_then(|it| self.search.insert(it).next().transpose()),
         };
