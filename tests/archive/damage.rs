@@ -304,3 +304,12 @@ fn a_digest_tells_a_length_that_is_off_by_line_ends_from_odd_line_ends() {
         }
     }
 }
+
+#[test]
+fn a_warc_header_that_is_cut_before_its_first_value_is_named() {
+    let [first, next] = ["1", "2/WARC/1.1"].map(|path| Warc::response(&format!("{URL}{path}"), "a").bytes());
+    for end in 1..="WARC/1.1\r\nWARC-Type".len() {
+        let archive = [&first, &first[..end], &next].concat();
+        assert_eq!(urls(&archive), (vec!["1".into(), "2/WARC/1.1".into()], 1), "{end}");
+    }
+}

@@ -82,10 +82,14 @@ impl RecordHeader {
     fn runs_into_next(&self, bytes: &[u8]) -> bool {
         static VERSION: LazyLock<Finder<'_>> = LazyLock::new(|| Finder::new(WARC));
         let is_repeated = |name| self.fields.all(name).nth(1).is_some();
-        VERSION.find_iter(&bytes[1..]).any(|at| is_version_line(&bytes[1 + at..]))
-            && ["WARC-Type", "WARC-Record-ID", "WARC-Target-URI", "WARC-Date", "Content-Length"]
-                .into_iter()
-                .any(is_repeated)
+        // A value may end as a version line does.
+        let is_in_value = |at: usize| {
+            let line = bytes[..at].rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
+            line.contains(&b':') || matches!(line, [b' ' | b'\t', ..])
+        };
+        let once = ["WARC-Type", "WARC-Record-ID", "WARC-Target-URI", "WARC-Date", "Content-Length"];
+        let mut versions = VERSION.find_iter(&bytes[1..]).map(|at| at + 1).filter(|&at| is_version_line(&bytes[at..]));
+        versions.next().is_some_and(|at| !is_in_value(at) || once.into_iter().any(is_repeated))
     }
 
     pub(in crate::archive) fn kind(&self) -> &str {
