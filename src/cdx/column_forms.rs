@@ -44,7 +44,11 @@ pub(super) fn continues(letter: u8, first: &[u8], previous: &[u8], word: &[u8]) 
     !is_absent(first)
         && match letter {
             // A digest or a media type that follows a URL is the next column, whatever the count says.
-            b'a' => !is_media_type(word) && !is_digest(word),
+            // A URL after a whole date means that the spaces are in the key, and the columns so far are shifted.
+            b'a' => {
+                let is_after_date = previous.len() >= 14 && number::is_digits(previous);
+                !(is_media_type(word) || is_digest(word) || is_after_date && word.contains(&b':'))
+            }
             b'r' => !number::is_digits(first),
             b'm' => {
                 matches!(previous.last(), Some(b';' | b','))

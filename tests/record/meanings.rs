@@ -144,3 +144,11 @@ fn a_line_of_dashes_does_not_fix_the_wrong_legend_for_the_next() {
     let second = cdxkit::records(&reply).nth(1).unwrap().unwrap();
     assert_eq!((second.length(), second.redirect()), (Some(7740), None));
 }
+
+#[test]
+fn a_number_between_raw_spaces_in_a_key_is_not_taken_for_the_date() {
+    let line = |key| format!(" CDX N b a m s\n{key} 20121118220915 http://a.org/r 2020 f.pdf application/pdf 200\n");
+    assert!(cdxkit::records(&line("org,a)/r 2020 f.pdf")).next().unwrap().is_err());
+    let sound = line("org,a)/r%202020%20f.pdf");
+    assert_eq!(cdxkit::records(&sound).next().unwrap().unwrap().url(), Some("http://a.org/r 2020 f.pdf"));
+}
