@@ -77,6 +77,8 @@ pub mod read;
 mod record;
 mod row;
 mod scan;
+#[cfg(test)]
+mod seeded;
 pub mod source;
 mod spares;
 pub mod surt;

@@ -59,10 +59,9 @@ fn portable(window: &[u8; 16], keep: &[u8; 16]) -> Option<u64> {
 mod tests {
     use super::*;
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     proptest! {
-        #![proptest_config(ProptestConfig { cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+        #![proptest_config(crate::seeded::seeded(8))]
 
         #[test]
         fn both_twins_read_what_a_byte_loop_reads(

@@ -65,10 +65,9 @@ fn to_end(bytes: &[u8], bits: &mut [[u8; 8]], mark: impl Fn(&[[u8; 64]], &mut [[
 mod tests {
     use super::*;
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+        #![proptest_config(crate::seeded::seeded(1))]
 
         #[test]
         fn every_kernel_finds_what_a_byte_loop_finds(mut bytes in prop::collection::vec(0..128u8, 0..400), high: Option<(usize, u8)>) {

@@ -190,10 +190,9 @@ fn equal_in_short(bytes: &[u8], byte: u8) -> u64 {
 mod tests {
     use super::*;
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+        #![proptest_config(crate::seeded::seeded(1))]
 
         #[test]
         fn the_positions_of_a_byte_are_those_of_a_byte_loop(bytes in prop::collection::vec(0..3u8, 0..200), a: usize, b: usize) {

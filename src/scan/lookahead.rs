@@ -113,10 +113,9 @@ mod tests {
     use super::*;
     use crate::scan::portable::is_mark;
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+        #![proptest_config(crate::seeded::seeded(1))]
 
         #[test]
         fn no_mark_is_passed_over_wherever_the_window_stands(

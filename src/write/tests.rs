@@ -6,7 +6,6 @@ use crate::surt::Profile;
 use crate::{Capture, Record};
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::RngSeed;
 
 const KEYS: &str = "org,example)/a org,example:81)/ (org,example,)/a (org,example,:81)/ 7,2,0,192)/ (192.0.2.7)/ \
     org,xn--bcher-kva)/ org,abcdefghixn--bcher-kva)/ org,a-b)/ a)/ (a,)/ (,)/ (aC,)/ example.org/ dns:a )/ org,a) {a} - CDX a{b";
@@ -137,12 +136,7 @@ fn assert_same_for(index: &str) -> usize {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: ProptestConfig::default().cases * 3,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(crate::seeded::seeded(3))]
 
     #[test]
     fn the_quick_paths_write_what_the_general_ones_write(index in index()) {

@@ -2,7 +2,6 @@
 
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::RngSeed;
 
 use super::dispatch::{LARGE, MEDIUM, SMALL, push_key};
 use crate::surt::profile::Profile;
@@ -52,12 +51,7 @@ fn assert_same_keys(url: &[u8]) -> usize {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: ProptestConfig::default().cases * 20,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(crate::seeded::seeded(20))]
 
     #[test]
     fn the_quick_path_gives_the_key_of_the_general_path(url in url()) {

@@ -239,18 +239,12 @@ impl KeyStart {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     use super::*;
     use crate::surt::stored::fit::tests::{keys_near, url};
 
     proptest! {
-        #![proptest_config(ProptestConfig {
-            cases: ProptestConfig::default().cases / 2,
-            rng_seed: RngSeed::Fixed(1),
-            failure_persistence: None,
-            ..ProptestConfig::default()
-        })]
+        #![proptest_config(crate::seeded::seeded(1))]
 
         #[test]
         fn a_key_is_known_just_if_a_search_of_every_profile_tries_it(url in url()) {

@@ -81,7 +81,6 @@ fn can_only_be_surt(url: &[u8], key: &[u8]) -> bool {
 #[cfg(test)]
 pub(super) mod tests {
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     use super::*;
     use crate::surt::{quick, respell_to_openwayback};
@@ -135,12 +134,7 @@ pub(super) mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig {
-            cases: ProptestConfig::default().cases * 3,
-            rng_seed: RngSeed::Fixed(1),
-            failure_persistence: None,
-            ..ProptestConfig::default()
-        })]
+        #![proptest_config(crate::seeded::seeded(3))]
 
         #[test]
         fn the_profiles_that_fit_are_those_that_make_the_key(url in url()) {
