@@ -1,6 +1,7 @@
 //! The typed values in a capture: when it was made, its digest, its type and where it is stored.
 
 mod algorithm;
+mod as_text;
 mod calendar;
 mod digest;
 mod error;
@@ -14,6 +15,7 @@ mod timestamp;
 mod timestamp_text;
 
 pub use algorithm::Algorithm;
+pub(crate) use as_text::serde_as_text;
 pub use digest::Digest;
 pub use error::Error;
 pub(crate) use fourteen::Fourteen;
@@ -23,28 +25,3 @@ pub use location::Location;
 pub use record_type::RecordType;
 pub use robot_flags::RobotFlags;
 pub use timestamp::{Precision, Timestamp};
-
-/// Serializes a value as its `Display` text, and deserializes it with `FromStr`.
-macro_rules! serde_as_text {
-    ($type:ty, $owned:ty) => {
-        impl serde::Serialize for $type {
-            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                serializer.collect_str(self)
-            }
-        }
-
-        impl<'de> serde::Deserialize<'de> for $type {
-            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                let text = String::deserialize(deserializer)?;
-                text.parse::<$owned>().map_err(serde::de::Error::custom)
-            }
-        }
-    };
-}
-pub(crate) use serde_as_text;
-
-serde_as_text!(Timestamp, Timestamp);
-serde_as_text!(Digest<'_>, Digest<'static>);
-serde_as_text!(Location<'_>, Location<'static>);
-serde_as_text!(RecordType, RecordType);
-serde_as_text!(RobotFlags<'_>, RobotFlags<'static>);
