@@ -39,6 +39,8 @@ pub struct Capture {
     pub(super) extras: Vec<(String, Extra)>,
     /// It was made from an OpenWayback record, so that dialect's names stand for the common fields too.
     has_openwayback_names: bool,
+    /// It was made from a line whose only offset is `v` in a compressed archive.
+    had_only_uncompressed_offset: bool,
 }
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -249,6 +251,12 @@ impl Capture {
         self
     }
 
+    /// Whether its line had an offset that it could not take, and none was set since.
+    #[inline]
+    pub(crate) fn has_lost_offset(&self) -> bool {
+        self.had_only_uncompressed_offset && self.row.text(Slot::Offset).is_none()
+    }
+
     #[inline]
     pub(crate) fn extras(&self) -> impl ExactSizeIterator<Item = (&str, Value<'_>)> {
         self.extras.iter().map(|(name, value)| (&**name, value.value()))
@@ -288,6 +296,7 @@ impl From<&Record<'_>> for Capture {
             row: Common::of(texts, row.flags.plain && row.flags.spaceless),
             extras: Vec::new(),
             has_openwayback_names: row.flags.dialect == Dialect::OpenWayback,
+            had_only_uncompressed_offset: row.has_only_uncompressed_offset(),
         };
         if let Some(key) = record.key().filter(|_| row.flags.dialect == Dialect::OpenWayback) {
             let mut respelled = String::new();

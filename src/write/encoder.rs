@@ -151,9 +151,7 @@ impl Encoder {
             },
             has_plain_start: keeps_key && keeps_time && record.is_plain() && record.dialect() == Some(Dialect::Cdx),
         };
-        if matches!(record, AnyRecord::Record(it) if it.row.has_only_uncompressed_offset())
-            && !self.columns.has_only_uncompressed_offset
-        {
+        if record.has_lost_offset() && !self.columns.has_only_uncompressed_offset {
             summary.count_dropped(super::summary::COMPRESSED_OFFSET);
         }
         let out = &mut self.general;

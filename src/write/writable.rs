@@ -82,6 +82,14 @@ impl<'r> AnyRecord<'r> {
         }
     }
 
+    /// Whether the only offset that was read is `v` in a compressed archive.
+    pub(super) fn has_lost_offset(self) -> bool {
+        match self {
+            Self::Record(record) => record.row.has_only_uncompressed_offset(),
+            Self::Capture(capture) => capture.has_lost_offset(),
+        }
+    }
+
     pub(crate) fn get(self, name: &str) -> Option<Cow<'r, str>> {
         match self {
             Self::Record(record) => record.get(name),

@@ -33,6 +33,19 @@ fn an_uncompressed_offset_is_the_offset_only_in_an_archive_that_is_not_compresse
 }
 
 #[test]
+fn a_capture_that_has_lost_its_offset_is_counted_as_its_line_is() {
+    let index = format!(" CDX N b a v g\n{START} 906 a.warc.gz\n");
+    let counted = |capture: &Capture, format: &str| -> Vec<String> {
+        write_all([capture], format.parse().unwrap()).1.dropped().map(|(name, _)| name.into()).collect()
+    };
+    let mut capture = Capture::from(only_record(&index));
+    for format in JSON_FORMATS.into_iter().chain(["cdx11", "N b a V v g", "N b a g v"]) {
+        assert_eq!(counted(&capture, format), dropped(&index, format), "{format}");
+    }
+    assert!(counted(capture.set_offset(333), "cdxj").is_empty());
+}
+
+#[test]
 fn a_dash_in_json_is_absent() {
     let members = r#""url": "http://example.org/", "status": "-", "digest": "-", "redirect": "-", "length": "-""#;
     for line in [format!(r#"{{"urlkey": "a)/", "timestamp": "2024", {members}}}"#), format!("a)/ 2024 {{{members}}}")] {

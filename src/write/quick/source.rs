@@ -169,7 +169,7 @@ pub(super) struct PlainCapture<'a>(&'a Capture);
 impl<'a> PlainCapture<'a> {
     #[inline(always)]
     pub(super) fn of(capture: &'a Capture) -> Option<Self> {
-        capture.row.is_plain().then_some(Self(capture))
+        (capture.row.is_plain() && !capture.has_lost_offset()).then_some(Self(capture))
     }
 }
 
