@@ -1,7 +1,7 @@
 //! Replaces one field or one member of a CDXJ line, and leaves all its other bytes alone.
 
 use super::write::{push_escaped, push_leading_field};
-use super::{Value, any_json, general, members};
+use super::{Value, aliases, any_json, general, members};
 use crate::row::{Dialect, Row, Slot};
 use crate::{Limits, text};
 use std::ops::Range;
@@ -28,6 +28,16 @@ pub(super) fn set_field(row: &mut Row<'static>, slot: Slot, value: &str) {
         text::guard_line_start(&mut line, 0);
     }
     replace(row, &line);
+}
+
+/// The member that a common field of a WACZ line is read from. A second one would leave the old value in the line.
+pub(super) fn name_in_use(row: &Row<'_>, slot: Slot) -> &'static str {
+    let usual = Slot::COMMON[slot.index()].1;
+    let is_read = |alias| {
+        members::json(row, usual).is_none()
+            && members::json(row, alias).is_some_and(|json| Value::Json(json).scalar().is_some())
+    };
+    aliases::ALIASES.into_iter().find(|&(alias, it)| it == slot && is_read(alias)).map_or(usual, |(alias, _)| alias)
 }
 
 /// Sets a member to any JSON. `null` removes it.
@@ -130,7 +140,7 @@ macro_rules! block_setters {
     ($dialect:expr) => {
         impl RecordBuf {
             /// Sets any member by its name in this dialect, to a string, a number or any other JSON.
-            /// A new member comes last, and `null` removes one.
+            /// A new member comes last, and `null` removes one. The fields before the block are no members.
             pub fn set(&mut self, name: &str, value: impl Into<serde_json::Value>) -> &mut Self {
                 $crate::cdxj::edit::set_json(&mut self.record.row, name, &value.into());
                 self.update_key()

@@ -188,12 +188,13 @@ impl Capture {
     /// A common field holds the text of a string or a number. Other JSON under its name is kept as
     /// `other-` and the name.
     pub fn set(&mut self, name: &str, value: impl Into<serde_json::Value>) -> &mut Self {
-        let value = owned(value.into());
-        if let Some(text) = value.as_ref().and_then(|it| it.value().scalar()).filter(|_| Slot::named(name).is_none()) {
+        let Some(value) = owned(value.into()) else { return self.remove(name) };
+        if let Some(text) = value.value().scalar().filter(|_| Slot::named(name).is_none()) {
             if name == "sha" && self.has_openwayback_names && self.meaning(name) == Meaning::Member {
                 // The digest that `dig` had goes back under that name.
                 let other = self.row.stored(Slot::Digest).map(String::from);
                 self.put(Slot::Digest, &text);
+                self.extras.retain(|(it, _)| it != "dig");
                 self.extras.extend(other.map(|text| ("dig".into(), Extra::Text(text))));
                 return self;
             }
@@ -207,13 +208,12 @@ impl Capture {
             // The field cannot hold this value, and must not keep its old one.
             self.remove(name);
         }
-        match (value, self.extras.iter().rposition(|(it, _)| it == name)) {
-            (None, _) => return self.remove(name),
-            (Some(extra), Some(at)) => self.extras[at].1 = extra,
-            (Some(extra), None) if Slot::named(name).is_some() && extra.value().scalar().is_none() => {
-                self.remove(name).remove(&[OTHER, name].concat()).push(name, extra);
+        match self.extras.iter().rposition(|(it, _)| it == name) {
+            Some(at) => self.extras[at].1 = value,
+            None if Slot::named(name).is_some() && value.value().scalar().is_none() => {
+                self.remove(name).remove(&[OTHER, name].concat()).push(name, value);
             }
-            (Some(extra), None) => self.push(name, extra),
+            None => self.push(name, value),
         }
         self
     }
@@ -221,6 +221,12 @@ impl Capture {
     /// Removes any value by its name in CDXJ.
     pub fn remove(&mut self, name: &str) -> &mut Self {
         match self.meaning(name) {
+            Meaning::Field(slot) if name == "sha" => {
+                // As in a line, `dig` is the digest once `sha` is gone.
+                let at = self.extras.iter().rposition(|(it, extra)| it == "dig" && extra.value().scalar().is_some());
+                let other = at.map(|at| self.extras.remove(at).1);
+                self.row.set(slot, other.as_ref().and_then(|it| it.value().scalar()).as_deref());
+            }
             Meaning::Field(slot) => self.row.set(slot, None),
             Meaning::Reference => _ = self.remove("filename").remove("offset"),
             Meaning::Member => {}

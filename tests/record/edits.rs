@@ -356,6 +356,8 @@ fn an_edit_follows_the_style_of_its_line_and_keeps_the_layout() {
         let mut line: wacz::RecordBuf = format!("a)/ 2024 {before}").parse().unwrap();
         assert_eq!(line.remove("gone").set_status(404).set_length(7).block(), after);
     }
+    let mut line: openwayback::RecordBuf = r#"(a,)/ 2024 response {"sha":"x"}"#.parse().unwrap();
+    assert!(line.set_digest(&Digest::compute(Algorithm::Md5, &b""[..]).unwrap()).block().starts_with(r#"{"dig":"md5"#));
     let mut line: cdx::RecordBuf = ",CDX,t,b,s,g\n,2024,,".parse().unwrap();
     assert_eq!(line.set_status(404).to_string(), ",2024,404,");
 }
@@ -366,4 +368,42 @@ fn json_that_no_reader_takes_is_kept_as_text() {
     let mut line: wacz::RecordBuf = "a)/ 2024 {}".parse().unwrap();
     line.set("deep", deep.clone());
     assert_eq!(only_record(line.as_bytes()).get("deep").unwrap(), deep.to_string());
+}
+
+#[test]
+fn a_setter_edits_the_member_that_its_getter_reads() {
+    let mut line: wacz::RecordBuf = r#"a)/ 2024 {"original":"old","mimetype":"-","statuscode":200}"#.parse().unwrap();
+    line.set_url("new").set_mime("text/html").set_status(404);
+    assert_eq!(line.block(), r#"{"original":"new","mimetype":"text/html","statuscode":404}"#);
+    assert_eq!((line.url(), line.mime(), line.status()), (Some("new"), Some("text/html"), Some(404)));
+
+    let mut line: wacz::RecordBuf = r#"a)/ 2024 {"original":"mine","url":"old","mimetype":[1]}"#.parse().unwrap();
+    line.set_url("new").set_mime("a/b");
+    assert_eq!(line.block(), r#"{"original":"mine","url":"new","mimetype":[1],"mime":"a/b"}"#);
+}
+
+#[test]
+fn a_reference_goes_with_its_file_name() {
+    for (name, read) in [("-", None), ("", Some(""))] {
+        let mut line: openwayback::RecordBuf = r#"(a,)/ 2024 response {"ref":"warcfile:a#07"}"#.parse().unwrap();
+        line.set_filename(name);
+        assert_eq!((line.reference(), line.filename(), line.offset()), (None, read, Some(7)));
+        assert_eq!(line.set_filename("b").block(), r#"{"ref":"warcfile:b#7"}"#);
+    }
+}
+
+#[test]
+fn the_two_digests_of_an_openwayback_capture_are_edited_apart() {
+    let [sha1, md5, sha256] =
+        [Algorithm::Sha1, Algorithm::Md5, Algorithm::Sha256].map(|it| Digest::compute(it, &b""[..]).unwrap());
+    let mut line: openwayback::RecordBuf = "(a,)/ 2024 response {}".parse().unwrap();
+    let both = Capture::from(&*line.set_digest(&sha1).set_labelled_digest(&md5));
+
+    let mut capture = both.clone();
+    assert_eq!(*capture.remove("sha"), Capture::from(&*line.remove("sha")));
+    assert_eq!(capture.digest(), Some(md5));
+
+    let mut capture = both;
+    capture.set_digest(&sha256).set("sha", sha1.as_str());
+    assert_eq!(Vec::from_iter(capture.members().filter(|it| it.0 == "dig")), [("dig", sha256.as_str())]);
 }

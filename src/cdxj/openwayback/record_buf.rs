@@ -12,6 +12,7 @@ use crate::value::{Algorithm, Digest, Location, RecordType, Timestamp};
 /// What is not edited keeps its bytes, and what is new follows the line's style. No value can break the line.
 /// A common field that is set to `-` is absent.
 /// A digest is written in base32: under `sha` if it is SHA-1, and else under `dig` and in place of `sha`.
+/// A SHA-1 leaves `dig` as it is.
 ///
 /// ```
 /// use cdxkit::cdxj::openwayback::RecordBuf;
@@ -61,7 +62,8 @@ impl RecordBuf {
 
     /// Sets `ref` to a URI of any scheme. The file name and the offset are then those that it has.
     pub fn set_reference(&mut self, uri: impl AsRef<str>) -> &mut Self {
-        self.remove("filename").remove("offset").set("ref", uri.as_ref())
+        // Removing comes last, since an empty block shows no style.
+        self.set("ref", uri.as_ref()).remove("filename").remove("offset")
     }
 
     /// Sets `dig`, and leaves `sha` as it is.
@@ -109,13 +111,16 @@ impl RecordBuf {
     fn put_digest(&mut self, digest: &Digest<'_>) {
         match digest.algorithm() {
             Algorithm::Sha1 => self.set("sha", digest.to_base32()),
-            _ => self.remove("sha").set_labelled_digest(digest),
+            _ => self.set_labelled_digest(digest).remove("sha"),
         };
     }
 
     /// The file name and the offset stand together in `ref`. One without the other is a member of its own,
     /// and so are both beside a `ref` of another scheme.
     fn put_place(&mut self, slot: Slot, text: &str) {
+        if slot == Slot::Filename && matches!(text, "" | "-") {
+            return self.put_no_filename(text);
+        }
         let (filename, offset) = match slot {
             Slot::Filename => (Some(text), self.row.text(Slot::Offset)),
             _ => (self.filename(), Some(text)),
@@ -127,6 +132,17 @@ impl RecordBuf {
             (None, Slot::Filename) => edit::set_text(&mut self.record.row, "filename", text),
             (None, _) => edit::set_number(&mut self.record.row, "offset", text),
         }
+    }
+
+    /// A `ref` cannot do without a name, and must not keep the old one.
+    fn put_no_filename(&mut self, placeholder: &str) {
+        if self.reference().and_then(Location::split).is_some() {
+            if let Some(offset) = self.offset() {
+                edit::set_number(&mut self.record.row, "offset", &offset.to_string());
+            }
+            edit::remove(&mut self.record.row, "ref");
+        }
+        edit::set_text(&mut self.record.row, "filename", placeholder);
     }
 
     fn spell(&self, timestamp: Timestamp) -> String {

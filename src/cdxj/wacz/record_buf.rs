@@ -65,7 +65,8 @@ impl RecordBuf {
     }
 
     fn put(&mut self, slot: Slot, text: &str) -> &mut Self {
-        let (row, name) = (&mut self.record.row, Slot::COMMON[slot.index()].1);
+        let row = &mut self.record.row;
+        let name = edit::name_in_use(row, slot);
         match slot {
             Slot::Key | Slot::Timestamp => edit::set_field(row, slot, text),
             Slot::Status | Slot::Length | Slot::Offset => edit::set_number(row, name, text),
