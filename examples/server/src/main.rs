@@ -34,7 +34,7 @@ struct Args {
     /// The most connections at once; further clients wait their turn
     #[arg(long, default_value_t = 256, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     connections: u16,
-    /// A client is dropped if it takes so long to send a request, or reads nothing for so long
+    /// A client is dropped if it takes so long to send a request, or to read the next 200 KB or so of a reply
     #[arg(long, default_value_t = 30, value_name = "SECONDS", value_parser = clap::value_parser!(u32).range(1..))]
     timeout: u32,
 }
@@ -75,8 +75,7 @@ async fn serve(args: Args) -> Result<(), axum::BoxError> {
         };
     }
 
-    let listener = tokio::net::TcpListener::bind(("127.0.0.1", args.port)).await;
-    let listener = listener.map_err(|error| format!("port {}: {error}", args.port))?;
+    let listener = connections::listen(args.port).map_err(|error| format!("port {}: {error}", args.port))?;
     let prefix = format!("http://{}/", listener.local_addr()?);
     println!("{prefix}");
     let app = routes::App { index, archives, remote, prefix, max_results: args.max_results };
