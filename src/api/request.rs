@@ -156,6 +156,8 @@ impl Options {
         match name {
             "from" | "from_ts" => self.from = Some(parameter.start()?),
             "to" => self.to = Some(parameter.end()?),
+            // The end of time orders past captures as the present does, and a resume key stays valid.
+            "closest" if value == "now" => self.closest = Some(Parameter { name, value: "9999" }.end()?),
             "closest" => self.closest = Some(parameter.end()?),
             "sort" if value == "reverse" => self.reverse = true,
             // `closest` alone sets the order, and pywb sends this without it.

@@ -39,6 +39,8 @@ fn parameters_choose_the_same_captures_in_every_dialect() {
         ("url=example.org&from=20201", "3"),
         ("url=example.org&to=2020-06", "012"),
         ("url=example.org&closest=2020", "3210"),
+        ("url=example.org&closest=now", "3210"),
+        ("url=example.org/*&closest=now&limit=1", "6"),
         ("url=example.org&closest=20200101060000&sort=reverse&limit=3", "012"),
         ("url=example.org/*&closest=2021&limit=2", "63"),
         ("url=example.org&sort=reverse&limit=2", "32"),

@@ -69,8 +69,8 @@ impl Memento {
     /// The answer to `prefix` + `path`, or `None` if `path` is not `TIMESTAMPid_/URL` or `TIMESTAMP/URL`. Nothing is
     /// read yet.
     ///
-    /// A short timestamp is the last second of its period, and `id_/URL` is the latest capture. Links and redirects begin with
-    /// `prefix`, and the TimeMap is taken to be at `prefix` + `timemap/link/URL`.
+    /// A short timestamp is the last second of its period, and `id_/URL` is the latest capture. Links and
+    /// redirects begin with `prefix`, and the TimeMap is taken to be at `prefix` + `timemap/link/URL`.
     pub fn new(archives: &Archives, index: &Index, prefix: &str, path: &str) -> Option<Self> {
         let (time, url) = path.split_once('/').filter(|(time, url)| !time.is_empty() && !url.is_empty())?;
         let time = match time.strip_suffix("id_").unwrap_or(time) {
