@@ -26,7 +26,7 @@ struct Args {
     /// The URL
     url: String,
     /// A folder or a WACZ with the archives; may be repeated [default: in the WACZ, or beside the index]
-    #[arg(long, value_name = "PATH")]
+    #[arg(long, value_name = "DIR")]
     archives: Vec<PathBuf>,
     /// Take the capture that is nearest to this time, such as 2024 or 20240102030405
     #[arg(long, value_name = "TIME")]
