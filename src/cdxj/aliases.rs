@@ -1,6 +1,7 @@
 //! The Wayback server's names for three members, which count where the usual name is missing.
 
-use crate::row::{Dialect, Slot};
+use super::{Value, members};
+use crate::row::{Dialect, Row, Slot};
 use crate::scan::{Span, Spans};
 use memchr::memmem::Finder;
 use std::sync::LazyLock;
@@ -12,6 +13,12 @@ pub(crate) const ALIASES: [(&str, Slot); 3] =
 pub(crate) fn slot_of(name: &str, dialect: Dialect) -> Option<Slot> {
     let alias = ALIASES.iter().find(|(alias, _)| *alias == name);
     alias.filter(|_| matches!(dialect, Dialect::Cdxj | Dialect::Jsonl)).map(|&(_, slot)| slot)
+}
+
+/// Whether the slot was filled from its alias, which has this value.
+pub(crate) fn is_in_use(row: &Row<'_>, slot: Slot, value: &Value<'_>) -> bool {
+    value.scalar().is_some_and(|it| Some(&*it) == row.fields.get(slot.index()))
+        && members::json(row, Slot::COMMON[slot.index()].1).is_none()
 }
 
 /// Whether a line with members beyond its slots may need an alias, which only the general path applies.

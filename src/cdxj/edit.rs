@@ -32,12 +32,9 @@ pub(super) fn set_field(row: &mut Row<'static>, slot: Slot, value: &str) {
 
 /// The member that a common field of a WACZ line is read from. A second one would leave the old value in the line.
 pub(super) fn name_in_use(row: &Row<'_>, slot: Slot) -> &'static str {
-    let usual = Slot::COMMON[slot.index()].1;
-    let is_read = |alias| {
-        members::json(row, usual).is_none()
-            && members::json(row, alias).is_some_and(|json| Value::Json(json).scalar().is_some())
-    };
-    aliases::ALIASES.into_iter().find(|&(alias, it)| it == slot && is_read(alias)).map_or(usual, |(alias, _)| alias)
+    let is_read = |alias| members::json(row, alias).is_some_and(|it| aliases::is_in_use(row, slot, &Value::Json(it)));
+    let alias = aliases::ALIASES.into_iter().find(|&(alias, it)| it == slot && is_read(alias));
+    alias.map_or(Slot::COMMON[slot.index()].1, |(alias, _)| alias)
 }
 
 /// Sets a member to any JSON. `null` removes it.

@@ -67,7 +67,7 @@ fn of_members<'r>(row: &'r Row<'_>, extra: &mut dyn FnMut(&str, Value<'r>)) {
             _ if json == "null" => return,
             Some(slot) if value.scalar().is_some_and(|it| Some(&*it) == row.fields.get(slot.index())) => return,
             Some(_) => true,
-            None if aliases::slot_of(name, dialect).is_some_and(|slot| is_alias_in_use(row, slot, &value)) => return,
+            None if aliases::slot_of(name, dialect).is_some_and(|slot| aliases::is_in_use(row, slot, &value)) => return,
             None => Slot::named(name).is_some(),
         };
         match name.strip_prefix(OTHER) {
@@ -79,11 +79,6 @@ fn of_members<'r>(row: &'r Row<'_>, extra: &mut dyn FnMut(&str, Value<'r>)) {
             _ => extra(name, value),
         }
     });
-}
-
-fn is_alias_in_use(row: &Row<'_>, slot: Slot, value: &Value<'_>) -> bool {
-    value.scalar().is_some_and(|it| Some(&*it) == row.fields.get(slot.index()))
-        && members::json(row, Slot::COMMON[slot.index()].1).is_none()
 }
 
 /// Whether OpenWayback CDXJ alone gives this name a common field.
