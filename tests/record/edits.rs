@@ -393,6 +393,17 @@ fn a_reference_goes_with_its_file_name() {
 }
 
 #[test]
+fn no_reference_keeps_the_old_place_when_the_new_one_makes_none() {
+    let line = |block: &str| format!("(a,)/ 2024 response {block}").parse::<openwayback::RecordBuf>().unwrap();
+    let too_large = "9".repeat(23);
+    for name in ["b", "-", ""] {
+        let mut line = line(&format!(r#"{{"ref":"warcfile:a#{too_large}"}}"#));
+        assert_eq!(line.set_filename(name).block(), format!(r#"{{"offset":"{too_large}","filename":"{name}"}}"#));
+    }
+    assert_eq!(line(r#"{"ref":"warcfile:a#7","filename":""}"#).set_offset(9).block(), r#"{"filename":"","offset":9}"#);
+}
+
+#[test]
 fn the_two_digests_of_an_openwayback_capture_are_edited_apart() {
     let [sha1, md5, sha256] =
         [Algorithm::Sha1, Algorithm::Md5, Algorithm::Sha256].map(|it| Digest::compute(it, &b""[..]).unwrap());

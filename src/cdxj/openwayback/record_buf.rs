@@ -3,7 +3,7 @@
 use super::Record;
 use crate::cdxj::Error;
 use crate::cdxj::edit::{self, block_setters};
-use crate::row::{Dialect, REVISIT, Slot, owned_line};
+use crate::row::{Dialect, REVISIT, Row, Slot, owned_line};
 use crate::surt;
 use crate::value::{Algorithm, Digest, Location, RecordType, Timestamp};
 
@@ -118,31 +118,30 @@ impl RecordBuf {
     /// The file name and the offset stand together in `ref`. One without the other is a member of its own,
     /// and so are both beside a `ref` of another scheme.
     fn put_place(&mut self, slot: Slot, text: &str) {
-        if slot == Slot::Filename && matches!(text, "" | "-") {
-            return self.put_no_filename(text);
-        }
         let (filename, offset) = match slot {
-            Slot::Filename => (Some(text), self.row.text(Slot::Offset)),
+            Slot::Filename => (Some(text).filter(|&name| name != "-"), self.row.text(Slot::Offset)),
             _ => (self.filename(), Some(text)),
         };
         let is_free = self.reference().is_none_or(|uri| Location::split(uri).is_some());
         let location = filename.filter(|name| is_free && !name.is_empty()).zip(offset.and_then(|it| it.parse().ok()));
         match (location.map(|(filename, offset)| Location::new(filename, offset).to_string()), slot) {
             (Some(uri), _) => _ = self.set_reference(uri),
-            (None, Slot::Filename) => edit::set_text(&mut self.record.row, "filename", text),
-            (None, _) => edit::set_number(&mut self.record.row, "offset", text),
+            (None, Slot::Filename) => edit::set_text(self.without_location(), "filename", text),
+            (None, _) => edit::set_number(self.without_location(), "offset", text),
         }
     }
 
-    /// A `ref` cannot do without a name, and must not keep the old one.
-    fn put_no_filename(&mut self, placeholder: &str) {
+    /// Removes a `warcfile:` reference, which would keep the old place. The offset stays, as a member.
+    fn without_location(&mut self) -> &mut Row<'static> {
         if self.reference().and_then(Location::split).is_some() {
-            if let Some(offset) = self.offset() {
-                edit::set_number(&mut self.record.row, "offset", &offset.to_string());
+            match (self.offset(), self.row.text(Slot::Offset).map(String::from)) {
+                (Some(offset), _) => edit::set_number(&mut self.record.row, "offset", &offset.to_string()),
+                (None, Some(text)) => edit::set_text(&mut self.record.row, "offset", &text),
+                (None, None) => {}
             }
             edit::remove(&mut self.record.row, "ref");
         }
-        edit::set_text(&mut self.record.row, "filename", placeholder);
+        &mut self.record.row
     }
 
     fn spell(&self, timestamp: Timestamp) -> String {
